@@ -1,0 +1,117 @@
+"""A day as numpy arrays: the form that every solver works on.
+
+Cars are numbered from 0 in arrival order and places from 0. An *order* lists the car at each place.
+"""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from .instance import Car, Instance
+
+Ints = NDArray[np.integer[Any]]
+NO_COLOUR = -1
+
+
+@dataclass(frozen=True, eq=False)
+class DayArrays:
+    """The arrays are shared between solvers, and must not be written to."""
+
+    n: int
+    colour: Ints  # per car, from 0 to colour_count - 1
+    colour_count: int
+    history_colour: int  # NO_COLOUR without a history; colour_count if it does not occur today
+    flags: Ints  # [car, rule], 0 or 1, uint8
+    history_flags: Ints  # [history car, rule], oldest first
+    batch_limit: int  # n when there is none
+    earliest: Ints  # per car, its first allowed place under all plant limits
+    latest: Ints  # per car, its last allowed place; below `earliest` if the limits clash
+
+    @property
+    def limited(self) -> bool:
+        """Whether any car is kept from any place."""
+        return bool(self.earliest.any() or (self.latest < self.n - 1).any())
+
+    @property
+    def colour_sizes(self) -> Ints:
+        return np.bincount(self.colour, minlength=self.colour_count)
+
+
+def day_arrays(instance: "Instance") -> DayArrays:
+    """Return the instance's arrays, built on first use."""
+    return instance._arrays
+
+
+def build_arrays(instance: "Instance") -> DayArrays:
+    n = len(instance.cars)
+    numbers: dict[str, int] = {}
+    colour = [numbers.setdefault(car.colour, len(numbers)) for car in instance.cars]
+    history = instance.history
+    earliest, latest = _place_ranges(instance)
+    return DayArrays(
+        n=n,
+        colour=np.array(colour, np.int64),
+        colour_count=len(numbers),
+        history_colour=numbers.get(history[-1].colour, len(numbers)) if history else NO_COLOUR,
+        flags=_flags(instance, instance.cars),
+        history_flags=_flags(instance, history),
+        batch_limit=min(instance.batch_limit or n, n),
+        earliest=earliest,
+        latest=latest,
+    )
+
+
+def _flags(instance: "Instance", cars: "Sequence[Car]") -> Ints:
+    column = {rule.name: index for index, rule in enumerate(instance.rules)}
+    flags = np.zeros((len(cars), len(column)), np.uint8)
+    for row, car in enumerate(cars):
+        flags[row, [column[name] for name in car.options]] = 1
+    return flags
+
+
+def _place_ranges(instance: "Instance") -> tuple[Ints, Ints]:
+    """Fold the buffer capacity, the frozen cars and the due dates into one range a car."""
+    n = len(instance.cars)
+    arrival = np.arange(n)
+    earliest = np.array([min(car.earliest or 1, n + 1) - 1 for car in instance.cars], np.int64)
+    latest = np.array([min(car.latest or n, n) - 1 for car in instance.cars], np.int64)
+    if instance.buffer_capacity is not None:
+        earliest = np.maximum(earliest, arrival - min(instance.buffer_capacity, n))
+    frozen = min(instance.frozen, n)
+    earliest = np.maximum(earliest, np.minimum(arrival, frozen))
+    latest[:frozen] = np.minimum(latest[:frozen], arrival[:frozen])
+    return earliest, latest
+
+
+def active_rules(instance: "Instance", *levels: str) -> list[int]:
+    """Return the indices of the rules of these levels that some order could violate."""
+    day = day_arrays(instance)
+    active = []
+    for index, rule in enumerate(instance.rules):
+        cars = int(day.flags[:, index].sum())
+        if instance.windows == "all":
+            cars += int(history_tail(instance, index).sum())
+        elif rule.p > day.n:
+            continue
+        if rule.level in levels and rule.n < min(rule.p, cars):
+            active.append(index)
+    return active
+
+
+def history_tail(instance: "Instance", rule: int) -> Ints:
+    """Return the rule's flags on the P - 1 places before the day, oldest first, padded with 0."""
+    reach = instance.rules[rule].p - 1
+    flags = day_arrays(instance).history_flags[:, rule]
+    return np.concatenate([np.zeros(reach, np.uint8), flags])[len(flags) :]
+
+
+def group_rows(*columns: Ints) -> Ints:
+    """Number cars so that two share a number exactly when they agree on all given columns."""
+    table = np.column_stack(columns)
+    numbers: dict[bytes, int] = {}
+    return np.array([numbers.setdefault(row.tobytes(), len(numbers)) for row in table], np.int64)

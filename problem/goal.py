@@ -1,0 +1,35 @@
+"""Which of two scores is better: the lexicographic order, loosened by tolerances."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+Score = Mapping[str, int]
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Minimise `objectives` in order, each level then staying within its cap.
+
+    A level's cap is the best value found plus its `tolerance`. A level in `enough` is not
+    minimised below that value: the trade-off curve uses this to hold levels where they are.
+    """
+
+    objectives: Sequence[str]
+    tolerance: Mapping[str, int] = field(default_factory=dict)
+    enough: Mapping[str, int] = field(default_factory=dict)
+
+    def cap(self, level: str, best: int) -> int:
+        """Return how high `level` may go for the sake of lower levels, given its best value."""
+        return max(best + self.tolerance.get(level, 0), self.enough.get(level, 0))
+
+    def caps(self, scores: Iterable[Score]) -> dict[str, int]:
+        """Return each level's cap, given the scores found so far (at least one)."""
+        left = list(scores)
+        caps = {}
+        for level in self.objectives:
+            caps[level] = self.cap(level, min(score[level] for score in left))
+            left = [score for score in left if score[level] <= caps[level]]
+        return caps
+
+    def above(self, level: str) -> Sequence[str]:
+        return self.objectives[: self.objectives.index(level)]

@@ -1,0 +1,54 @@
+"""The four objectives in closed form, for solvers. The verifier has its own count."""
+
+import numpy as np
+
+from .arrays import NO_COLOUR, Ints, day_arrays, history_tail
+from .instance import RATIO_LEVELS, Instance, Rates
+
+
+def paint_changes(instance: Instance, order: Ints) -> int:
+    day = day_arrays(instance)
+    colours = day.colour[order]
+    from_history = day.history_colour not in (NO_COLOUR, colours[0])
+    return int(np.count_nonzero(np.diff(colours))) + from_history
+
+
+def window_loads(instance: Instance, order: Ints, rule: int) -> Ints:
+    """Return the number of option cars in each window that counts, from first to last.
+
+    On all windows, entry i ends at place i. On inner windows, entry i starts at place i.
+    """
+    p = instance.rules[rule].p
+    line = day_arrays(instance).flags[order, rule]
+    if instance.windows == "all":
+        line = np.concatenate([history_tail(instance, rule), line, np.zeros(p - 1, np.uint8)])
+    sums = np.concatenate([[0], np.cumsum(line, dtype=np.int64)])
+    return sums[p:] - sums[:-p]
+
+
+def rule_violations(instance: Instance, order: Ints, rule: int) -> int:
+    return int(np.maximum(window_loads(instance, order, rule) - instance.rules[rule].n, 0).sum())
+
+
+def waits(order: Ints) -> Ints:
+    """Return the takts that the car at each place spends in the ring."""
+    return np.maximum.accumulate(order) - order
+
+
+def wait_energy(rates: Rates, wait: Ints) -> Ints:
+    """Return the additional energy of cars that wait this long."""
+    laps = -(-wait.astype(np.int64) // rates.lap_takts)
+    return rates.divert_energy * (wait > 0) + rates.lap_energy * laps
+
+
+def energy(rates: Rates, order: Ints) -> int:
+    peak = int((order - np.arange(len(order))).max())
+    return int(wait_energy(rates, waits(order)).sum()) + rates.idle_power * (len(order) + peak)
+
+
+def score_order(instance: Instance, order: Ints) -> dict[str, int]:
+    """Return all four objectives of an order."""
+    score = {"paint": paint_changes(instance, order), **dict.fromkeys(RATIO_LEVELS, 0)}
+    for index, rule in enumerate(instance.rules):
+        score[rule.level] += rule_violations(instance, order, index)
+    return {**score, "energy": energy(instance.rates, order)}

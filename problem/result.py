@@ -1,0 +1,127 @@
+"""What `solve` and `verify` hand to the user."""
+
+import dataclasses
+from dataclasses import dataclass, field
+from typing import Any
+
+from .instance import Instance
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Buffer:
+    """What a sequence asks of the ring buffer."""
+
+    diverted: int
+    laps: int
+    peak: int
+    additional: int
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The verifier's view of a sequence.
+
+    `score` and `buffer` are None, and the lists empty, if it is not an order of the day's cars.
+    `waits` and `energies` go by place; `occupancy` is the cars in the ring after each takt.
+    """
+
+    feasible: bool
+    problems: list[str]
+    score: dict[str, int] | None = None
+    buffer: Buffer | None = None
+    waits: list[int] = field(default_factory=list, repr=False)
+    energies: list[int] = field(default_factory=list, repr=False)
+    occupancy: list[int] = field(default_factory=list, repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "feasible": self.feasible,
+            "problems": self.problems,
+            "score": self.score,
+            "buffer": self.buffer and dataclasses.asdict(self.buffer),
+        }
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The best verified score, and the bounds that hold for it, at one moment of a solve."""
+
+    seconds: float
+    phase: str
+    score: dict[str, int] | None
+    bounds: dict[str, int]
+
+
+@dataclass(frozen=True)
+class Result:
+    """A verified sequence, and what is proven about it.
+
+    With status `infeasible` or `unknown` there is no sequence: `score` and `buffer` are None and
+    `message` says why. `bounds[k]` holds for every feasible sequence that is no worse than this
+    one on each objective ranked above `k`; `arguments[k]` names the reasoning behind it.
+    """
+
+    instance: Instance
+    method: str
+    status: str
+    score: dict[str, int] | None
+    bounds: dict[str, int]
+    buffer: Buffer | None
+    sequence: list[str] = field(repr=False)
+    seconds: float
+    arguments: dict[str, str] = field(default_factory=dict)
+    arrival_score: dict[str, int] | None = None
+    seconds_to_first: float | None = None
+    seconds_to_best: float | None = None
+    moves: int = 0
+    seed: int = 0
+    tolerance: dict[str, int] = field(default_factory=dict)
+    interrupted: bool = False
+    message: str = ""
+    warnings: list[str] = field(default_factory=list)
+    trace: list[Progress] = field(default_factory=list, repr=False)
+
+    @property
+    def objectives(self) -> list[str]:
+        return list(self.instance.objectives)
+
+    @property
+    def proven(self) -> list[str]:
+        """The levels that meet their bounds, as do all above them."""
+        levels: list[str] = []
+        for level in self.objectives:
+            if self.score is None or self.score[level] != self.bounds.get(level):
+                break
+            levels.append(level)
+        return levels
+
+    @property
+    def gaps(self) -> dict[str, float]:
+        """For each ranked level, (value - bound) / value."""
+        if self.score is None:
+            return {}
+        return {
+            level: relative_gap(self.score[level], self.bounds.get(level, 0))
+            for level in self.objectives
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the object that `--json` prints."""
+        fields = {f.name: getattr(self, f.name) for f in dataclasses.fields(self)}
+        del fields["instance"]
+        return {
+            "format": FORMAT,
+            "name": self.instance.name,
+            "objectives": self.objectives,
+            "proven": self.proven,
+            **fields,
+            "buffer": self.buffer and dataclasses.asdict(self.buffer),
+            "trace": [dataclasses.asdict(point) for point in self.trace],
+        }
+
+
+def relative_gap(value: int, bound: int) -> float:
+    return (value - bound) / value if value else 0.0

@@ -1,0 +1,83 @@
+"""Random tiny days, brute force over them, and the way to the shared data."""
+
+import random
+from itertools import permutations
+from pathlib import Path
+
+import pytest
+from hypothesis import strategies as st
+
+from carseq import Car, Instance, Rates, Rule, verify
+
+ROOT = Path(__file__).resolve().parents[1]
+SHARED = ROOT.parent / "shared"
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="../shared is absent")
+
+
+def random_day(seed, most=6, limits=False, least=1, longest=5):
+    """A day with look-alike cars, a short or no history, tight batch limits and odd rates."""
+    rng = random.Random(seed)
+    n = max(rng.randint(least, most), rng.randint(least, most))
+    rules = []
+    for index in range(rng.randint(0, 4)):
+        p = rng.choice([rng.randint(1, longest), rng.randint(2, longest), n + 2])
+        cap = rng.choice([1, 1, 1, 2, rng.randint(0, p)])
+        rules.append(Rule(f"o{index}", cap, p, rng.choice(["hprc", "lprc"])))
+    colours = "abcd"[: rng.randint(1, 4)]
+    kinds = [
+        (rng.choice(colours), [rule.name for rule in rules if rng.random() < 0.45])
+        for _ in range(rng.randint(2, n + 3))
+    ]
+
+    def places():
+        if not limits or rng.random() > 1.5 / n:
+            return None, None
+        first, last = sorted(rng.choices(range(1, n + 1), k=2))
+        return rng.choice([(first, last), (first, None), (None, last)])
+
+    objectives = rng.sample(["paint", "hprc", "lprc"], rng.choice([2, 3, 3]))
+    objectives.insert(rng.choice([3] * 6 + [0, 1, 2]), "energy")
+    odd_rates = Rates(rng.randint(0, 12), rng.randint(0, 4), rng.randint(1, 3), rng.randint(0, 7))
+    return Instance(
+        cars=[Car(f"c{k}", *rng.choice(kinds), *places()) for k in range(n)],
+        rules=rules,
+        history=[
+            Car(f"h{k}", rng.choice(colours + "z"), rng.choice(kinds)[1])
+            for k in range(rng.choice([0, 1, 2, longest]))
+        ],
+        batch_limit=rng.choice([None, None, 1, 2, 2, 3, 3, n // 3 + 1]),
+        objectives=objectives[: rng.choice([4] * 7 + [2])],
+        windows=rng.choice(["all", "all", "inner"]),
+        rates=rng.choice([Rates(), odd_rates]),
+        buffer_capacity=rng.choice([None, rng.randint(0, n), n // 3 + 1]) if limits else None,
+        frozen=rng.choice([0, 0, 1, 2]) if limits else 0,
+    )
+
+
+def days(most=6, limits=False, **shape):
+    """The Hypothesis strategy for `random_day`."""
+    return st.integers(0, 2**32).map(lambda seed: random_day(seed, most, limits, **shape))
+
+
+def idents(day, order):
+    return [day.cars[car].ident for car in order]
+
+
+def feasible_scores(day):
+    """The verifier's score of every feasible order."""
+    verdicts = (verify(day, order) for order in permutations(car.ident for car in day.cars))
+    return [verdict.score for verdict in verdicts if verdict.feasible]
+
+
+def ranked(day, score):
+    return tuple(score[level] for level in day.objectives)
+
+
+def brute_force(day):
+    """The optimal values in rank order, or None if no order is feasible."""
+    return min((ranked(day, score) for score in feasible_scores(day)), default=None)
+
+
+def is_valid(bound, scores):
+    """Whether no score within the bound's caps falls below it."""
+    return all(score[bound.level] >= bound.value for score in scores if bound.holds_for(score))

@@ -1,0 +1,31 @@
+"""An independent check of any sequence. It shares data types with the solvers, and no scoring."""
+
+from collections.abc import Iterable
+
+from ..problem.instance import Instance
+from ..problem.result import Verdict
+from .checks import batch_problems, membership_problems, place_problems
+from .recount import count_paint_changes, count_violations
+from .ring import simulate_ring
+
+__all__ = ["verify"]
+
+
+def verify(instance: Instance, sequence: Iterable[str] | None = None) -> Verdict:
+    """Check and score a sequence of idents; without one, the arrival order."""
+    by_ident = {car.ident: car for car in instance.cars}
+    idents = list(by_ident) if sequence is None else [str(ident) for ident in sequence]
+    if problems := membership_problems(instance, idents):
+        return Verdict(feasible=False, problems=problems)
+
+    cars = [by_ident[ident] for ident in idents]
+    ring = simulate_ring(list(by_ident), idents, instance.rates)
+    problems = batch_problems(instance, cars) + place_problems(instance, cars, ring.buffer.peak)
+    score = {
+        "paint": count_paint_changes(instance, cars),
+        **count_violations(instance, cars),
+        "energy": ring.energy,
+    }
+    return Verdict(
+        not problems, problems, score, ring.buffer, ring.waits, ring.energies, ring.occupancy
+    )

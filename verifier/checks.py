@@ -1,0 +1,56 @@
+"""The hard rules, each with a message that says what is wrong."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import groupby
+
+from ..problem.instance import Car, Instance
+
+SHOWN = 8
+
+
+def membership_problems(instance: Instance, idents: Sequence[str]) -> list[str]:
+    given = Counter(idents)
+    today = {car.ident for car in instance.cars}
+    faults = {
+        "missing": [car.ident for car in instance.cars if car.ident not in given],
+        "repeated": [ident for ident, count in given.items() if count > 1 and ident in today],
+        "unknown": [ident for ident in given if ident not in today],
+    }
+    return [f"{kind} cars: {', '.join(_first(cars))}" for kind, cars in faults.items() if cars]
+
+
+def batch_problems(instance: Instance, cars: Sequence[Car]) -> list[str]:
+    problems = []
+    place = 1
+    for colour, batch in groupby(car.colour for car in cars):
+        length = len(list(batch))
+        if instance.batch_limit is not None and length > instance.batch_limit:
+            problems.append(
+                f"the batch of colour {colour} at places {place} to {place + length - 1} "
+                f"has {length} cars; the limit is {instance.batch_limit}"
+            )
+        place += length
+    return _first(problems)
+
+
+def place_problems(instance: Instance, cars: Sequence[Car], peak: int) -> list[str]:
+    problems = []
+    if instance.buffer_capacity is not None and peak > instance.buffer_capacity:
+        problems.append(f"the ring needs {peak} places; its capacity is {instance.buffer_capacity}")
+    frozen = {car.ident: rank for rank, car in enumerate(instance.cars[: instance.frozen], 1)}
+    for place, car in enumerate(cars, 1):
+        where = f"car {car.ident} is at place {place}"
+        if frozen.get(car.ident, place) != place:
+            problems.append(f"{where}, but is frozen at place {frozen[car.ident]}")
+        if car.earliest is not None and place < car.earliest:
+            problems.append(f"{where}, before its earliest place {car.earliest}")
+        if car.latest is not None and place > car.latest:
+            problems.append(f"{where}, after its latest place {car.latest}")
+    return _first(problems)
+
+
+def _first(items: list[str]) -> list[str]:
+    if len(items) <= SHOWN:
+        return items
+    return [*items[:SHOWN], f"and {len(items) - SHOWN} more"]

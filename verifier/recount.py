@@ -1,0 +1,30 @@
+"""Paint changes and ratio violations, counted straight from their definitions."""
+
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
+
+from ..problem.instance import Car, Instance, Rule
+
+
+def count_paint_changes(instance: Instance, cars: Sequence[Car]) -> int:
+    line = [*instance.history[-1:], *cars]
+    return sum(before.colour != after.colour for before, after in pairwise(line))
+
+
+def count_violations(instance: Instance, cars: Sequence[Car]) -> dict[str, int]:
+    totals = {"hprc": 0, "lprc": 0}
+    for rule in instance.rules:
+        totals[rule.level] += _violations(instance, cars, rule)
+    return totals
+
+
+def _violations(instance: Instance, cars: Sequence[Car], rule: Rule) -> int:
+    line = [rule.name in car.options for car in cars]
+    if instance.windows == "all":
+        # P - 1 places on either side, so that each window holds one of today's cars.
+        reach = rule.p - 1
+        past = [rule.name in car.options for car in instance.history[::-1][:reach]][::-1]
+        line = [False] * (reach - len(past)) + past + line + [False] * reach
+    seen = [0, *accumulate(line)]
+    loads = (after - before for before, after in zip(seen, seen[rule.p :], strict=False))
+    return sum(load - rule.n for load in loads if load > rule.n)

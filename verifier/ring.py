@@ -1,0 +1,47 @@
+"""The ring sorting buffer, simulated takt by takt."""
+
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..problem.instance import Rates
+from ..problem.result import Buffer
+
+
+@dataclass(frozen=True)
+class RingRun:
+    buffer: Buffer
+    energy: int
+    waits: list[int]
+    energies: list[int]
+    occupancy: list[int]
+
+
+def simulate_ring(arrivals: Sequence[str], sequence: Sequence[str], rates: Rates) -> RingRun:
+    """Feed one car a takt into the entrance, until the exit has handed on the whole sequence."""
+    coming, wanted = deque(arrivals), deque(sequence)
+    ring: dict[str, int] = {}  # ident -> the takt at which it came in
+    at_exit = 0
+    waits: list[int] = []
+    occupancy: list[int] = []
+    while coming or at_exit:
+        takt = len(occupancy)
+        if coming:
+            ring[coming.popleft()] = takt
+        # A car that is wanted in the takt it arrives takes the straight track: it waits 0.
+        while wanted and wanted[0] in ring:
+            waits.append(takt - ring.pop(wanted.popleft()))
+            at_exit += 1
+        at_exit -= at_exit > 0
+        occupancy.append(len(ring))
+
+    laps = [len(range(0, wait, rates.lap_takts)) for wait in waits]
+    energies = [rates.divert_energy + rates.lap_energy * count if count else 0 for count in laps]
+    buffer = Buffer(
+        diverted=sum(wait > 0 for wait in waits),
+        laps=sum(laps),
+        peak=max(occupancy),
+        additional=sum(energies),
+    )
+    energy = buffer.additional + rates.idle_power * len(occupancy)
+    return RingRun(buffer, energy, waits, energies, occupancy)
