@@ -1,0 +1,56 @@
+"""The generator of days, and the generated samples that ship with carseq."""
+
+import os
+from pathlib import Path
+
+from ..formats import read_instance
+from ..formats.output import StrPath
+from ..problem.errors import InputError
+from ..problem.instance import Instance
+from .generator import generate
+
+__all__ = ["DEFAULT_SAMPLE", "generate", "read", "sample_names"]
+
+SAMPLE_FOLDER = Path(__file__).parent / "samples"
+DEFAULT_SAMPLE = "day-300"
+
+PAINT_FIRST = ("paint", "hprc", "lprc", "energy")
+RATIOS_FIRST = ("hprc", "paint", "lprc", "energy")
+PAINT_LAST = ("hprc", "lprc", "paint", "energy")
+# name: cars, seed, objectives
+RECIPES = {
+    "tiny-8": (8, 1, RATIOS_FIRST),
+    "small-16": (16, 1, RATIOS_FIRST),
+    "shift-60": (60, 1, RATIOS_FIRST),
+    "day-300": (300, 1, RATIOS_FIRST),
+    "paint-first-400": (400, 1, PAINT_FIRST),
+    "paint-last-600": (600, 1, PAINT_LAST),
+    "full-1300": (1300, 1, RATIOS_FIRST),
+}
+
+
+def sample_names() -> list[str]:
+    """Return the names of the samples, smallest first."""
+    return list(RECIPES)
+
+
+def generate_sample(name: str) -> Instance:
+    """Return the day that the sample's files were written from."""
+    cars, seed, objectives = RECIPES[name]
+    return generate(cars, seed=seed, objectives=objectives).replace(name=name)
+
+
+def read(path: StrPath, *, rules: StrPath | None = None, encoding: str | None = None) -> Instance:
+    """Read a day from a file or folder in any known format, or a sample by its name.
+
+    `rules` is the rules table for a vehicles CSV; `encoding` names the code page of text files.
+    """
+    name = os.fspath(path)
+    if not os.path.lexists(name):
+        if name in RECIPES:
+            return generate_sample(name)
+        if name == Path(name).stem:
+            raise InputError(
+                f"no such file, folder or sample; the samples are {', '.join(RECIPES)}", name
+            )
+    return read_instance(path, rules=rules, encoding=encoding)

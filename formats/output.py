@@ -1,0 +1,80 @@
+"""Write files so that a reader sees the old content or the new, and never a part."""
+
+import os
+import secrets
+import shutil
+import stat
+from collections.abc import Collection
+from pathlib import Path
+
+from ..problem.errors import InputError
+
+StrPath = str | os.PathLike[str]
+
+
+def check_output(path: StrPath, extensions: Collection[str] | None = None) -> None:
+    """Raise an InputError unless `path` can be written and has one of `extensions` (as ".csv")."""
+    given = Path(path)
+    try:
+        if given.is_dir() or os.fspath(path).endswith(("/", os.sep)):
+            raise InputError("this is a folder; give a file name", path)
+        if _is_stream(given):
+            return
+        if extensions is not None and given.suffix.lower() not in extensions:
+            raise InputError(f"the name must end in one of {', '.join(sorted(extensions))}", path)
+        target = Path(os.path.realpath(given))
+        if not target.parent.is_dir():
+            raise InputError(f"the folder {target.parent} does not exist", path)
+        if target.exists() and not os.access(target, os.W_OK):
+            raise InputError("the file is read-only", path)
+        # Only a trial tells: access rights say nothing of quotas or special file systems.
+        trial = _beside(target)
+        trial.touch(exist_ok=False)
+        trial.unlink()
+    except OSError as error:
+        raise unwritable(error, path) from error
+
+
+def write_atomic(path: StrPath, data: str | bytes) -> None:
+    """Replace the file in one step. Text is written as UTF-8, with its line ends as they are."""
+    content = data.encode(errors="backslashreplace") if isinstance(data, str) else data
+    try:
+        if _is_stream(Path(path)):
+            with open(path, "ab") as stream:
+                stream.write(content)
+        else:
+            _replace(Path(os.path.realpath(path)), content)
+    except OSError as error:
+        raise unwritable(error, path) from error
+
+
+def unwritable(error: OSError, path: StrPath) -> InputError:
+    return InputError(f"cannot be written: {error.strerror or error}", path)
+
+
+def _replace(target: Path, content: bytes) -> None:
+    draft = _beside(target)
+    try:
+        with open(draft, "xb") as file:
+            if target.exists():
+                shutil.copymode(target, draft)
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(draft, target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _beside(target: Path) -> Path:
+    return target.with_name(f".carseq-{secrets.token_hex(6)}.tmp")
+
+
+def _is_stream(path: Path) -> bool:
+    """Whether this is a device, a pipe or an open descriptor, which must not be replaced."""
+    if not path.exists():
+        return False
+    # These lead to a regular file when the shell has redirected them.
+    descriptor = str(path) in ("/dev/stdout", "/dev/stderr") or path.parent == Path("/dev/fd")
+    mode = path.stat().st_mode
+    return descriptor or stat.S_ISCHR(mode) or stat.S_ISFIFO(mode)

@@ -1,0 +1,131 @@
+"""Seeded days that look like a plant's: skewed colours, correlated options, tight rules."""
+
+import random
+from collections.abc import Sequence
+from itertools import accumulate
+
+from ..problem.instance import MAX_CARS, MAX_RULES, Car, Instance, Rule, whole_number
+
+COLOURS = (
+    *("white", "black", "grey", "silver", "blue", "red", "navy", "beige"),
+    *("green", "brown", "orange", "yellow", "ivory", "bronze", "teal", "purple"),
+)
+OPTIONS = (
+    *("sunroof", "automatic", "hybrid", "towbar", "five_doors", "leather", "four_wheel_drive"),
+    *("heated_seats", "roof_rails", "navigation", "right_hand_drive", "camera", "sport_pack"),
+)
+RATIOS = {
+    "hprc": ((1, 2), (1, 3), (2, 3), (1, 4), (1, 5), (1, 6), (3, 5), (1, 8), (1, 10), (1, 15)),
+    "lprc": ((1, 3), (1, 4), (1, 5), (1, 6), (2, 3), (1, 8), (1, 10), (1, 13), (1, 20), (1, 30)),
+}
+# The share of a rule's capacity that the day's orders take.
+USE = {"hprc": (0.75, 0.98), "lprc": (0.5, 0.95)}
+TRIMS = 6
+
+Kind = tuple[str, frozenset[str]]
+
+
+def generate(
+    cars: int,
+    *,
+    seed: int = 0,
+    colours: int | None = None,
+    hprc: int | None = None,
+    lprc: int | None = None,
+    batch_limit: int | None = None,
+    objectives: Sequence[str] = ("hprc", "paint", "lprc", "energy"),
+) -> Instance:
+    """Return a day of `cars` cars and its history. The arrival order keeps the batch limit.
+
+    `colours`, the numbers of `hprc` and `lprc` rules and `batch_limit` grow with the day unless
+    given. The same arguments give the same day.
+    """
+    cars = whole_number("cars", cars, 1, MAX_CARS)
+    size = cars.bit_length()
+    colours = _chosen("colours", colours, size + size // 3, 1, MAX_CARS)
+    hprc = _chosen("hprc rules", hprc, min(5, (size + 1) // 2), 0, MAX_RULES)
+    lprc = _chosen("lprc rules", lprc, min(7, max(1, size - 4)), 0, MAX_RULES - hprc)
+    usual_limit = cars if colours == 1 else min(15, max(3, cars // 5))
+    batch_limit = _chosen("batch_limit", batch_limit, usual_limit, cars if colours == 1 else 1)
+
+    rng = random.Random(f"carseq {seed}")
+    rules = _rules(rng, ["hprc"] * hprc + ["lprc"] * lprc, cars)
+    today = _kinds(rng, cars, colours, rules, batch_limit)
+    past = _history(rng, today, rules)
+    return Instance(
+        cars=[Car(f"V{k:05}", *kind) for k, kind in enumerate(today, 1)],
+        rules=rules,
+        history=[Car(f"H{k:05}", *kind) for k, kind in enumerate(past, 1)],
+        batch_limit=batch_limit,
+        objectives=objectives,
+        name=f"generated-{cars}-{seed}",
+    )
+
+
+def _chosen(what: str, given: int | None, usual: int, least: int, most: int | None = None) -> int:
+    return min(usual, most or usual) if given is None else whole_number(what, given, least, most)
+
+
+def _name(names: Sequence[str], index: int) -> str:
+    lap, place = divmod(index, len(names))
+    return f"{names[place]}_{lap + 1}" if lap else names[place]
+
+
+def _rules(rng: random.Random, levels: Sequence[str], cars: int) -> list[Rule]:
+    rules = []
+    for index, level in enumerate(levels):
+        fitting = [(n, p) for n, p in RATIOS[level] if p <= max(3, cars // 3)]
+        n, p = fitting[int(rng.random() * len(fitting))]
+        rules.append(Rule(_name(OPTIONS, index), n, p, level))
+    return rules
+
+
+def _kinds(
+    rng: random.Random, cars: int, colours: int, rules: Sequence[Rule], batch_limit: int
+) -> list[Kind]:
+    """Draw each car's trim level, and let it sway both the colour and the options."""
+    trims = rng.choices(range(TRIMS), [1 / (1 + trim) for trim in range(TRIMS)], k=cars)
+    paints = _paints(rng, trims, colours, batch_limit)
+    options: list[list[str]] = [[] for _ in trims]
+    for rule in rules:
+        taste = [rng.random() for _ in range(TRIMS)]
+        wish = [taste[trim] + 0.8 * rng.random() for trim in trims]
+        ordered = round(rng.uniform(*USE[rule.level]) * cars * rule.n / rule.p)
+        for car in sorted(range(cars), key=wish.__getitem__)[:ordered]:
+            options[car].append(rule.name)
+    return [(paint, frozenset(names)) for paint, names in zip(paints, options, strict=True)]
+
+
+def _paints(rng: random.Random, trims: Sequence[int], colours: int, batch_limit: int) -> list[str]:
+    """Draw colours by Zipf's law, drawing again where a batch would grow too long."""
+    shares = [
+        list(accumulate((0.5 + rng.random()) / (1 + rank) for rank in range(colours)))
+        for _ in range(TRIMS)
+    ]
+    paints: list[int] = []
+    batch = 0
+    while len(paints) < len(trims):
+        [paint] = rng.choices(range(colours), cum_weights=shares[trims[len(paints)]])
+        length = batch + 1 if paints[-1:] == [paint] else 1
+        if length <= batch_limit:
+            paints.append(paint)
+            batch = length
+    return [_name(COLOURS, paint) for paint in paints]
+
+
+def _history(rng: random.Random, today: Sequence[Kind], rules: Sequence[Rule]) -> list[Kind]:
+    """Return the end of a day that was well sequenced, as long as the longest window needs."""
+    past: list[Kind] = []
+
+    def cost(kind: Kind) -> tuple[int, int, bool]:
+        full = [
+            rule.level
+            for rule in rules
+            if rule.name in kind[1]
+            and sum(rule.name in options for _, options in past[1 - rule.p :]) >= rule.n
+        ]
+        return full.count("hprc"), full.count("lprc"), bool(past) and past[-1][0] != kind[0]
+
+    for _ in range(max((rule.p - 1 for rule in rules), default=1)):
+        past.append(min(rng.choices(today, k=12), key=cost))
+    return past
