@@ -1,0 +1,1 @@
+"""The CP-SAT model, with OR-Tools."""

@@ -1,0 +1,1 @@
+"""The mixed-integer linear model, with PuLP, for HiGHS or CBC."""

@@ -1,0 +1,76 @@
+"""Build the CP-SAT model and run it."""
+
+import math
+from collections.abc import Callable
+
+from ortools.sat.python import cp_model
+
+from ..backend import Outcome, Run
+from ..costs import Cost, evaluate
+from ..formulation import Formulation
+from .constraints import add_constraints
+from .objective import add_objective
+from .variables import CpVariables
+
+LARGE = 100_000  # terms, beyond which a full presolve takes longer than it saves
+
+
+def build_model(
+    formulation: Formulation, *, named: bool = False
+) -> tuple[CpVariables, dict[str, Cost]]:
+    model = cp_model.CpModel()
+    variables = CpVariables(model, formulation, named=named)
+    add_constraints(model, variables)
+    return variables, add_objective(model, variables)
+
+
+def solve_with_cpsat(formulation: Formulation, run: Run) -> Outcome:
+    variables, costs = build_model(formulation)
+    if run.start is not None:
+        variables.hint(run.start)
+    if run.budget.spent:
+        return Outcome.STOPPED
+
+    def on_bound(bound: float) -> None:
+        if math.isfinite(bound):
+            run.on_bound(math.ceil(bound - 1e-6))
+
+    solver = _solver(formulation, run)
+    solver.best_bound_callback = on_bound
+    listener = _Listener(lambda solution: run.on_order(*evaluate(variables, costs, solution)))
+    status = solver.solve(variables.model, listener)
+    if status == cp_model.MODEL_INVALID:
+        raise RuntimeError(f"CP-SAT refused the model: {solver.solution_info()}")
+    if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):  # otherwise the bound means nothing
+        on_bound(solver.best_objective_bound)
+    outcomes = {cp_model.OPTIMAL: Outcome.OPTIMAL, cp_model.INFEASIBLE: Outcome.INFEASIBLE}
+    return outcomes.get(status, Outcome.STOPPED)
+
+
+class _Listener(cp_model.CpSolverSolutionCallback):
+    def __init__(self, on_solution: Callable[[list[int]], None]) -> None:
+        super().__init__()
+        self.on_solution = on_solution
+
+    def on_solution_callback(self) -> None:
+        self.on_solution(list(self.response_proto.solution))
+
+
+def _solver(formulation: Formulation, run: Run) -> cp_model.CpSolver:
+    solver = cp_model.CpSolver()
+    settings = solver.parameters
+    settings.max_time_in_seconds = run.budget.left
+    settings.num_workers = run.workers
+    settings.random_seed = run.seed % 2**31
+    settings.catch_sigint_signal = False
+    settings.absolute_gap_limit = 0
+    if run.on_log:
+        settings.log_search_progress, settings.log_to_stdout = True, False
+        solver.log_callback = run.on_log
+    if formulation.terms > LARGE:
+        settings.cp_model_presolve = False
+        settings.cp_model_probing_level = settings.symmetry_level = 0
+    elif formulation.level:
+        settings.subsolvers.extend(["core", "max_lp"])
+        settings.num_full_subsolvers = 2
+    return solver

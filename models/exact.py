@@ -1,0 +1,156 @@
+"""The lexicographic solve: one model a level, each held to the caps of the levels above."""
+
+import threading
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ..problem.arrays import Ints
+from ..problem.budget import Budget
+from ..problem.findings import Bound, Candidate, Infeasible, Notice, Report, best_bound
+from ..problem.goal import Goal
+from ..problem.instance import Instance
+from .backend import Backend, Outcome, Run, backend_named
+from .formulation import Formulation
+from .stretch import Stretch
+
+LEVEL_SHARE = 0.75  # of the time left, while a lower level waits for its turn
+
+
+def solve_exact(
+    instance: Instance,
+    backend: str,
+    goal: Goal,
+    start: Candidate | None,
+    known: Sequence[Bound],
+    budget: Budget,
+    report: Report,
+    *,
+    workers: int,
+    seed: int,
+) -> None:
+    """Minimise the goal's levels in turn, reporting each better order and bound as it comes."""
+    search = _Search(instance, backend_named(backend), goal, known, report, workers, seed)
+    if start is not None:
+        search.found.append(start)
+    else:
+        search.find_any_order(budget)
+    # A level that ran out of its share gets the time that the lower ones leave.
+    while search.found and not budget.spent and any(map(search.is_open, goal.objectives)):
+        for level in goal.objectives:
+            if not budget.spent and search.is_open(level):
+                search.minimise(level, budget)
+
+
+class _Search:
+    """The orders and bounds so far, and the levels that there is no use in trying again."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        backend: Backend,
+        goal: Goal,
+        known: Sequence[Bound],
+        report: Report,
+        workers: int,
+        seed: int,
+    ) -> None:
+        self.stretch = Stretch.whole(instance)
+        self.backend, self.goal, self.report = backend, goal, report
+        self.workers, self.seed = workers, seed
+        self.found: list[Candidate] = []
+        self.bounds = list(known)
+        self.closed: dict[str, Mapping[str, int]] = {}  # level -> the caps it was closed under
+        self.visited: set[str | None] = set()
+        self.lock = threading.Lock()  # CP-SAT calls back from its own threads
+
+    def caps_above(self, level: str) -> dict[str, int]:
+        caps = self.goal.caps(candidate.counts for candidate in self.found)
+        return {above: caps[above] for above in self.goal.above(level)}
+
+    def best(self, level: str, caps: Mapping[str, int]) -> Candidate:
+        """Return the order that is best from `level` down, of those within the caps."""
+        levels = self.goal.objectives[len(self.goal.above(level)) :]
+        within = (found for found in self.found if keeps_within(found.counts, caps))
+        return min(within, key=lambda found: [found.counts[name] for name in levels])
+
+    def is_open(self, level: str) -> bool:
+        caps = self.caps_above(level)
+        floor = max(best_bound(self.bounds, level, caps).value, self.goal.enough.get(level, 0))
+        return self.closed.get(level) != caps and self.best(level, caps).counts[level] > floor
+
+    def formulate(self, level: str) -> Formulation:
+        caps = self.caps_above(level)
+        floors = {name: best_bound(self.bounds, name, caps).value for name in [*caps, level]}
+        return Formulation(self.stretch, level, caps, floors)
+
+    def find_any_order(self, budget: Budget) -> None:
+        """Settle feasibility on the smallest model: only limits and batches tell cars apart."""
+        formulation = Formulation(self.stretch)
+        if self.fits(formulation, budget) and (
+            self.run(formulation, None, budget) is Outcome.INFEASIBLE
+        ):
+            limits = "the plant limits" if self.stretch.day.limited else ""
+            batches = "the batch limit" if formulation.colours else ""
+            clash = " together with ".join(filter(None, [limits, batches]))
+            self.report(Infeasible(f"{self.backend.title} proves that no order meets {clash}"))
+
+    def minimise(self, level: str, budget: Budget) -> None:
+        formulation = self.formulate(level)
+        if not self.fits(formulation, budget):
+            self.closed[level] = formulation.caps
+            return
+        share = budget.share(LEVEL_SHARE) if self.is_awaited(level, budget) else budget
+        allowed = share.left
+        start = np.array(self.best(level, formulation.caps).order)
+        outcome = self.run(formulation, start, share)
+        if outcome is Outcome.INFEASIBLE:
+            self.report(Notice(f"{self.backend.title} rejected a feasible start for {level}"))
+        if outcome is not Outcome.STOPPED or share is budget or share.left > allowed / 2:
+            self.closed[level] = formulation.caps
+
+    def is_awaited(self, level: str, budget: Budget) -> bool:
+        """Whether a lower level could use a part of the time."""
+        lower = self.goal.objectives[len(self.goal.above(level)) + 1 :]
+        spare = budget.left * (1 - LEVEL_SHARE)
+        return any(
+            self.is_open(name) and not self.backend.obstacle(self.formulate(name), spare)
+            for name in lower
+        )
+
+    def fits(self, formulation: Formulation, budget: Budget) -> bool:
+        """Whether the model can be run; if it never could, tell the user."""
+        obstacle = self.backend.obstacle(formulation, budget.left)
+        if obstacle and formulation.level not in self.visited:
+            model = f"{self.backend.title} model for {formulation.level or 'a first order'}"
+            size = f"about {formulation.terms:,} terms"
+            self.report(Notice(f"skipped the {model}: {size} are too many for {obstacle}"))
+        self.visited.add(formulation.level)
+        return obstacle is None
+
+    def run(self, formulation: Formulation, start: Ints | None, budget: Budget) -> Outcome:
+        level, caps = formulation.level, formulation.caps
+
+        def on_order(order: Ints, modelled: Mapping[str, int]) -> None:
+            found = Candidate(
+                order.tolist(), formulation.counts(order, modelled), self.backend.name
+            )
+            with self.lock:
+                self.found.append(found)
+                if level is None or self.best(level, caps) is found:
+                    self.report(found)
+                else:
+                    self.found.pop()
+
+        def on_bound(value: int) -> None:
+            with self.lock:
+                if level and value > best_bound(self.bounds, level, caps).value:
+                    self.bounds.append(Bound(level, value, self.backend.title, caps))
+                    self.report(self.bounds[-1])
+
+        run = Run(start, budget, on_order, on_bound, workers=self.workers, seed=self.seed)
+        return self.backend.minimise(formulation, run)
+
+
+def keeps_within(counts: Mapping[str, int], caps: Mapping[str, int]) -> bool:
+    return all(counts[level] <= cap for level, cap in caps.items())

@@ -1,0 +1,93 @@
+"""Run the PuLP model on the CBC that comes with PuLP.
+
+CBC can ignore its time limit, and gives its bound only in its log, so we run the program ourselves.
+"""
+
+import re
+import subprocess
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+from pulp import PULP_CBC_CMD
+
+from ...problem.budget import Budget
+from ..backend import Outcome, Run
+from ..formulation import Formulation
+from .model import LinearModel
+
+TIME_SHARE = 0.9  # CBC hands over its result only at the end, so it must stop before it is killed
+POLL_SECONDS = 0.1
+
+
+def solve_with_cbc(formulation: Formulation, run: Run) -> Outcome:
+    model = LinearModel(formulation)
+    with tempfile.TemporaryDirectory(prefix="carseq-") as name:
+        folder = Path(name)
+        arguments = _write_input(model, run, folder)
+        share = run.budget.share(TIME_SHARE)
+        arguments += ["-seconds", str(min(share.left, 1e7)), "-solve", "-solution", "solution"]
+        if share.spent or not _call(arguments, folder, run.budget):
+            return Outcome.STOPPED
+        log = (folder / "log").read_text(errors="replace")
+        verdict, *lines = (folder / "solution").read_text().splitlines()
+    if run.on_log:
+        run.on_log(log)
+    if verdict.startswith(("Infeasible", "Integer infeasible")):
+        # A preprocessing that runs out of time says "infeasible" too.
+        return Outcome.STOPPED if share.spent else Outcome.INFEASIBLE
+    if "no integer solution" in verdict or not verdict.startswith(("Optimal", "Stopped")):
+        return Outcome.STOPPED
+    model.report_solution(run, _read_values(model, lines))
+    if verdict.startswith("Optimal"):
+        model.report_bound(run, float(verdict.split()[-1]))
+        return Outcome.OPTIMAL
+    if bound := re.search(r"^Lower bound:\s+(-?\d+\.\d+)$", log, re.MULTILINE):
+        model.report_bound(run, float(bound[1]))
+    return Outcome.STOPPED
+
+
+def _write_input(model: LinearModel, run: Run, folder: Path) -> list[str]:
+    """Write the model and the start, and return CBC's arguments."""
+    model.problem.writeMPS(str(folder / "model.mps"))
+    arguments = ["model.mps"]
+    if run.start is not None:
+        pairs = zip(model.variables.flat, model.start_values(run.start).tolist(), strict=True)
+        lines = (f"{index} {v.name} {value} 0\n" for index, (v, value) in enumerate(pairs))
+        (folder / "start").write_text("Stopped on time - objective value 0\n" + "".join(lines))
+        arguments += ["-mipstart", "start"]
+    settings = {
+        "timeMode": "elapsed",
+        "ratioGap": 0,
+        "randomCbcSeed": 1 + run.seed % 2**30,
+    }
+    for name, value in settings.items():
+        arguments += [f"-{name}", str(value)]
+    return arguments
+
+
+def _call(arguments: list[str], folder: Path, budget: Budget) -> bool:
+    """Run CBC until it ends or the budget does; return whether it ended."""
+    command = [PULP_CBC_CMD.pulp_cbc_path, *arguments]
+    with (
+        (folder / "log").open("w") as log,
+        subprocess.Popen(
+            command, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log
+        ) as cbc,
+    ):
+        try:
+            while cbc.returncode is None and not budget.spent:
+                with suppress(subprocess.TimeoutExpired):
+                    cbc.wait(POLL_SECONDS)
+            status = cbc.returncode
+        finally:
+            cbc.kill()
+    if status:
+        raise RuntimeError(f"CBC ended with status {status}")
+    return status == 0
+
+
+def _read_values(model: LinearModel, lines: list[str]) -> list[float]:
+    """Read lines of number, name, value and cost; CBC leaves out the zeros."""
+    values = {name: float(value) for *_, name, value, _ in map(str.split, lines)}
+    return [values.get(variable.name, 0.0) for variable in model.variables.place.flat]

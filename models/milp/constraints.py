@@ -1,0 +1,117 @@
+"""The constraints as linear rows, chosen for a tight relaxation."""
+
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+
+from pulp import LpAffineExpression, LpConstraint, LpConstraintEQ, LpConstraintGE, LpVariable
+
+from ..staircase import Staircase
+from .variables import LpVariables
+
+Rows = Iterator[LpConstraint]
+Sum = Iterable[LpVariable]
+
+
+def all_rows(v: LpVariables) -> Rows:
+    yield from assignment_rows(v)
+    yield from line_rows(v)
+    yield from span_rows(v)
+    if "paint" in v.formulation.levels:
+        yield from batch_rows(v)
+    if stairs := v.formulation.stairs:
+        yield from staircase_rows(v)
+        yield from ring_rows(v, stairs)
+        yield from queue_rows(v)
+
+
+def assignment_rows(v: LpVariables) -> Rows:
+    """Each place takes one car, and each class as many places as it has cars."""
+    for k in range(v.formulation.size):
+        yield equal(v.place[:, k], plus=1)
+    for c, cars in enumerate(v.formulation.classes):
+        yield equal(v.place[c], plus=len(cars))
+
+
+def line_rows(v: LpVariables) -> Rows:
+    """A place has a colour or an option exactly when its class has."""
+    for index, classes in enumerate(v.formulation.lines):
+        for k, members in enumerate(v.place[classes].T):
+            yield equal([v.line[index, k]], members)
+    for running, parts in v.running_totals():
+        yield equal([running], parts)
+
+
+def span_rows(v: LpVariables) -> Rows:
+    """Quotas hold the batch limit and the plant limits; windows count their excess."""
+    for quota in v.formulation.quotas:
+        load = v.load_of(quota.span)
+        yield load >= quota.least if quota.least else load <= quota.most
+    for level, excess in v.excess.items():
+        for index, window in enumerate(v.formulation.ratios[level][0]):
+            load = v.load_of(window.span)
+            load.addterm(excess[index], -1)
+            yield load <= window.room
+
+
+def batch_rows(v: LpVariables) -> Rows:
+    """Batches open where a colour follows another; they are enough, and of a possible length."""
+    formulation = v.formulation
+    for colour, line, opens in zip(formulation.colours, v.line, v.opens, strict=False):
+        yield at_least(opens, plus=colour.batches)
+        shortest = formulation.shortest_batch(colour)
+        for k in range(formulation.size):
+            yield at_least([opens[k], *line[max(0, k - 1) : k]], [line[k]])
+            if formulation.small:
+                yield at_least(opens[max(0, k + 1 - colour.longest) : k + 1], [line[k]])
+                yield at_least([line[k]], opens[max(0, k + 1 - shortest) : k + 1])
+        yield equal([opens[0]], [line[0]])
+
+
+def staircase_rows(v: LpVariables) -> Rows:
+    """The staircase covers each placed car, and a car that it passes unplaced is diverted."""
+    size = v.formulation.size
+    for i in range(size):
+        for k in range(size):
+            yield equal([v.placed[i, k]], [v.place[i, k], *v.placed[i, max(0, k - 1) : k]])
+            if i + 1 < size and k <= i + 1:
+                yield at_least([v.diverted[i], v.placed[i, k]], [v.reached[k, i + 1]])
+        for k in range(i):
+            yield at_least([v.reached[k, i]], [v.placed[i, k]])
+            yield at_least([v.reached[k, i - 1]], [v.reached[k, i]])
+            yield at_least([v.reached[k + 1, i]], [v.reached[k, i]])
+            if v.formulation.small:
+                yield at_least([v.reached[k, i]], v.place[i:, k])
+
+
+def ring_rows(v: LpVariables, stairs: Staircase) -> Rows:
+    """The peak covers the staircase's lead over the places, and laps cover each wait."""
+    yield from (at_least([v.peak[j]], [v.reached[k, t]]) for k, t, j in stairs.peak_links())
+    yield from (at_least([lower], [higher]) for lower, higher in pairwise(v.peak))
+    if stairs.counts_laps:
+        yield at_least(v.laps, v.diverted)
+        for laps, reached, cars in zip(v.laps, v.reached, v.place.T, strict=True):
+            wait = LpAffineExpression(zip(reached, stairs.steps.tolist(), strict=True))
+            wait -= LpAffineExpression(zip(cars, stairs.stretch.cars.tolist(), strict=True))
+            yield wait <= stairs.lap_takts * laps
+
+
+def queue_rows(v: LpVariables) -> Rows:
+    """A diverted car stands behind the look-alikes that arrived before it."""
+    for i, later in v.formulation.queue_pairs():
+        for k in range(v.formulation.size):
+            yield at_least([v.placed[i, k]], [v.placed[later, k], v.diverted[later]], plus=-1)
+
+
+def equal(left: Sum, right: Sum = (), plus: int = 0) -> LpConstraint:
+    """sum(left) == sum(right) + plus"""
+    return LpConstraint(_difference(left, right), LpConstraintEQ, rhs=plus)
+
+
+def at_least(left: Sum, right: Sum = (), plus: int = 0) -> LpConstraint:
+    """sum(left) >= sum(right) + plus"""
+    return LpConstraint(_difference(left, right), LpConstraintGE, rhs=plus)
+
+
+def _difference(left: Sum, right: Sum) -> LpAffineExpression:
+    """No variable may stand twice. PuLP's operators allow that, and are several times slower."""
+    return LpAffineExpression(dict.fromkeys(left, 1) | dict.fromkeys(right, -1))

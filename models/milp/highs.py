@@ -1,0 +1,90 @@
+"""Run the PuLP model on HiGHS.
+
+PuLP's own link drops the warm start and passes one row at a time, so the model goes in whole.
+"""
+
+from typing import Any
+
+import highspy
+import numpy as np
+from pulp import LpInteger
+
+from ..backend import Outcome, Run
+from ..formulation import Formulation
+from .model import LinearModel
+
+Status = highspy.HighsModelStatus
+
+
+def solve_with_highs(formulation: Formulation, run: Run) -> Outcome:
+    model = LinearModel(formulation)
+    highs = highspy.Highs()
+    options = {
+        "output_flag": run.on_log is not None,
+        "log_to_console": False,
+        "mip_rel_gap": 0.0,
+        "random_seed": run.seed % 2**31,
+    }
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
+    _pass_model(model, highs)
+    if run.start is not None:
+        start = highspy.HighsSolution()
+        start.col_value = model.start_values(run.start).astype(float).tolist()
+        highs.setSolution(start)
+    if run.budget.spent:
+        return Outcome.STOPPED
+
+    _listen(model, highs, run)
+    highs.setOptionValue("time_limit", run.budget.left)
+    highs.run()
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if status == Status.kInfeasible:
+        return Outcome.INFEASIBLE
+    if info.primal_solution_status == highspy.kSolutionStatusFeasible:
+        model.report_solution(run, highs.getSolution().col_value)
+        if status in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt):
+            model.report_bound(run, info.mip_dual_bound)
+    return Outcome.OPTIMAL if status == Status.kOptimal else Outcome.STOPPED
+
+
+def _pass_model(model: LinearModel, highs: highspy.Highs) -> None:
+    variables, problem = model.variables.flat, model.problem
+    column = {id(variable): index for index, variable in enumerate(variables)}
+    lp = highspy.HighsLp()
+    rows = list(problem.constraints())
+    lp.num_col_, lp.num_row_ = len(variables), len(rows)
+    costs = np.zeros(len(variables))
+    for variable, weight in problem.objective.items():
+        costs[column[id(variable)]] = weight
+    lp.col_cost_ = costs
+    lp.col_lower_ = [variable.lowBound for variable in variables]
+    lp.col_upper_ = [variable.upBound for variable in variables]
+    whole, real = highspy.HighsVarType.kInteger, highspy.HighsVarType.kContinuous
+    lp.integrality_ = [whole if variable.cat == LpInteger else real for variable in variables]
+    lp.row_lower_ = [-np.inf if row.getLb() is None else row.getLb() for row in rows]
+    lp.row_upper_ = [np.inf if row.getUb() is None else row.getUb() for row in rows]
+    lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
+    lp.a_matrix_.start_ = np.cumsum([0, *map(len, rows)]).tolist()
+    lp.a_matrix_.index_ = [column[id(variable)] for row in rows for variable in row.expr]
+    lp.a_matrix_.value_ = [weight for row in rows for weight in row.values()]
+    if highs.passModel(lp) == highspy.HighsStatus.kError:
+        raise RuntimeError("HiGHS refused the model")
+
+
+def _listen(model: LinearModel, highs: highspy.Highs, run: Run) -> None:
+    last_bound = -np.inf
+
+    def on_poll(event: Any) -> None:
+        nonlocal last_bound
+        if event.data_out.mip_dual_bound > last_bound:
+            last_bound = event.data_out.mip_dual_bound
+            model.report_bound(run, last_bound)
+        event.interrupt(run.budget.spent)
+
+    highs.cbMipInterrupt.subscribe(on_poll)
+    highs.cbMipImprovingSolution.subscribe(
+        lambda event: model.report_solution(run, event.data_out.mip_solution)
+    )
+    if on_log := run.on_log:
+        highs.cbLogging.subscribe(lambda event: on_log(event.message))

@@ -1,0 +1,35 @@
+"""The PuLP model, and the way from a solver's numbers back to orders and bounds."""
+
+import math
+
+from numpy.typing import ArrayLike
+from pulp import LpProblem
+
+from ...problem.arrays import Ints
+from ..backend import Run
+from ..costs import evaluate
+from ..formulation import Formulation
+from .constraints import all_rows
+from .objective import add_objective, safe_bound
+from .variables import LpVariables
+
+
+class LinearModel:
+    def __init__(self, formulation: Formulation) -> None:
+        self.formulation = formulation
+        self.problem = LpProblem("carseq")
+        self.variables = LpVariables(self.problem, formulation)
+        for row in all_rows(self.variables):
+            self.problem.addConstraint(row)
+        self.costs = add_objective(self.variables)
+
+    def start_values(self, order: Ints) -> Ints:
+        """Return a value for every variable, in the order of `variables.flat`."""
+        return self.variables.values(self.formulation.encode(order))
+
+    def report_solution(self, run: Run, solution: ArrayLike) -> None:
+        run.on_order(*evaluate(self.variables, self.costs, solution))
+
+    def report_bound(self, run: Run, scaled: float) -> None:
+        if self.formulation.level and math.isfinite(scaled):
+            run.on_bound(safe_bound(self.costs[self.formulation.level], scaled))

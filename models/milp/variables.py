@@ -1,0 +1,28 @@
+"""The formulation's variables in PuLP."""
+
+from collections.abc import Iterator
+
+from pulp import LpAffineExpression, LpContinuous, LpInteger, LpProblem, LpVariable
+
+from ..formulation import Formulation
+from ..spans import Span
+from ..variables import Variables, variable_names
+
+# These are sums of other variables, so they are whole without being told.
+IMPLIED_WHOLE = ("total", "placed")
+
+
+class LpVariables(Variables):
+    def __init__(self, problem: LpProblem, formulation: Formulation) -> None:
+        self.problem = problem
+        super().__init__(formulation)
+
+    def create(
+        self, block: str, lows: list[int], highs: list[int], shape: tuple[int, ...]
+    ) -> Iterator[LpVariable]:
+        kind = LpContinuous if block in IMPLIED_WHOLE else LpInteger
+        for name, low, high in zip(variable_names(block, shape), lows, highs, strict=True):
+            yield self.problem.add_variable(name, low, high, kind)
+
+    def load_of(self, span: Span) -> LpAffineExpression:
+        return LpAffineExpression(zip(*self.load(span), strict=True))
