@@ -1,0 +1,329 @@
+"""The command line: parse, call, print."""
+
+import os
+import sys
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import click
+
+from . import formats, hybrid, instances, verifier
+from .problem.errors import CarseqError, InputError
+from .problem.instance import LEVELS, Instance
+from .problem.result import Result
+from .reports import comparison, live, page, saving, tables, terminal, tradeoffs
+from .reports import options as shared
+from .reports.options import NATURAL, POSITIVE, Problem, option
+from .reports.plots import PLOT_TYPES
+from .reports.text import describe_day
+
+
+class Commands(click.Group):
+    """Lists the commands in the order of use, and turns our errors into one line each."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            raise  # click ends quietly
+        except (CarseqError, OSError, MemoryError) as error:
+            terminal.say(f"Error: {str(error) or 'out of memory'}")
+            ctx.exit(getattr(error, "exit_status", 2))
+
+
+@click.group(
+    "carseq",
+    cls=Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog=f"\b\nSamples, usable as INSTANCE:\n  {', '.join(instances.sample_names())}\n\n\b\n"
+    "Exit status: 0 a verified result; 1 no feasible sequence; 2 bad input or usage;\n"
+    "3 a solver and the verifier disagree.",
+)
+@click.version_option(package_name="carseq", message="carseq %(version)s")
+def main() -> None:
+    """Car sequencing with energy: fast sequences, with a proof of how good they are.
+
+    An INSTANCE is a Renault folder or zip, an xlsx workbook, a vehicles CSV, a JSON or CSPLib
+    file, or the name of a sample.
+    """
+
+
+def _stop_on_signal() -> live.Interrupt:
+    """Until the command ends, SIGINT and SIGTERM only set the returned event."""
+    return click.get_current_context().with_resource(live.interruptible())
+
+
+def _watch(run: Callable[..., Any], day: Instance, stop: live.Interrupt, **settings: Any) -> Any:
+    hybrid.prepare(terminal.say, stop)
+    with live.progress_line(day.objectives) as on_progress:
+        return run(day, on_progress=on_progress, stop=stop, **settings)
+
+
+def _finish(results: Iterable[Result]) -> None:
+    """Print the warnings, and exit with 1 unless there is a sequence."""
+    results = list(results)
+    terminal.warn(dict.fromkeys(text for result in results for text in result.warnings))
+    if all(result.score is None for result in results):
+        sys.exit(1)
+
+
+def _solve_with(
+    run: Callable[..., Result],
+    instance: str,
+    problem: Problem,
+    start: str | None,
+    output: tuple[str, ...],
+    report: str | None,
+    as_json: bool,
+    **settings: Any,
+) -> None:
+    stop = _stop_on_signal()
+    day = problem.day(instance)
+    saving.protect([*output, report], [instance, problem.rules])
+    for path in output:
+        formats.check_result_output(path, day)
+    saving.check_drawing(report)
+    result = _watch(run, day, stop, start=problem.sequence(start, day), **settings)
+    with saving.Delivery(result) as delivery:
+        delivery.save(output)
+        if as_json:
+            terminal.show_json(result.to_dict())
+        else:
+            terminal.show_result(result, saved=bool(output))
+        delivery.draw(report, stop.overdue)
+    _finish([result])
+
+
+def _output(help: str) -> Any:
+    return option("--output", "-o", multiple=True, metavar="FILE", help=f"{help} Repeatable.")
+
+
+_result_outputs = shared.together(
+    _output("Write the result: .csv, .xlsx, .json, or .txt for Renault's format."),
+    shared.report,
+    shared.as_json,
+)
+
+
+@main.command()
+@click.argument("instance", required=False)
+@option("--method", type=click.Choice(hybrid.METHODS), default="hybrid", help="How to solve.")
+@shared.together(shared.time_limit("the whole solve"), shared.iterations, shared.seed)
+@shared.together(shared.workers, shared.start, shared.cold, shared.milp_solver)
+@option(
+    "--tolerance",
+    multiple=True,
+    metavar="LEVEL=N",
+    callback=shared.level_values,
+    help="Let a level rise N above its best, for the sake of those below. Repeatable.",
+)
+@_result_outputs
+@shared.problem
+def solve(instance: str | None, **given: Any) -> None:
+    """Sequence a day; without INSTANCE, a sample."""
+    if instance is None:
+        instance = instances.DEFAULT_SAMPLE
+        terminal.say(f"No instance was given: solving the sample {instance}")
+    _solve_with(hybrid.solve, instance, **given)
+
+
+@main.command()
+@click.argument("instance")
+@click.argument("solution", required=False)
+@shared.as_json
+@shared.problem
+def verify(instance: str, solution: str | None, problem: Problem, as_json: bool) -> None:
+    """Check and score a sequence; without SOLUTION, the arrival order."""
+    day = problem.day(instance)
+    verdict = verifier.verify(day, problem.sequence(solution, day))
+    if as_json:
+        terminal.show_json({**verdict.to_dict(), "objectives": list(day.objectives)})
+    else:
+        terminal.show(tables.verdict_table(day, verdict, solution or "the arrival order"))
+    if not verdict.feasible:
+        sys.exit(1)
+
+
+@main.command()
+@click.argument("instance")
+@option("--start", metavar="SOLUTION", help="The sequence to bound; without it, one is found.")
+@shared.together(shared.time_limit("all bounds"), shared.seed, shared.workers)
+@_result_outputs
+@shared.problem
+def bound(**given: Any) -> None:
+    """Prove how far from optimal a sequence can be."""
+    _solve_with(hybrid.bound, **given)
+
+
+@main.command()
+@click.argument("instance")
+@shared.methods(",".join(comparison.DEFAULT_METHODS))
+@shared.together(shared.time_limit("each method"), shared.iterations, shared.seed)
+@shared.together(shared.workers, shared.start, shared.cold, shared.milp_solver)
+@shared.together(_output("Write the comparison: .csv, .json or .md."), shared.report)
+@shared.as_json
+@shared.problem
+def compare(instance: str, problem: Problem, as_json: bool, **given: Any) -> None:
+    """Run several methods on a day, side by side."""
+    stop = _stop_on_signal()
+    day = problem.day(instance)
+    output, report, start = given.pop("output"), given.pop("report"), given.pop("start")
+    saving.protect([*output, report], [instance, problem.rules, start])
+    saving.check_paths(output, saving.COMPARISON_TYPES)
+    saving.check_drawing(report)
+    found = _watch(comparison.compare, day, stop, start=problem.sequence(start, day), **given)
+    with saving.Delivery(found) as delivery:
+        delivery.save(output)
+        terminal.show_either(as_json, found.to_dict(), comparison.comparison_table(found))
+        delivery.draw(report, stop.overdue)
+    _finish(found.results)
+
+
+@main.command()
+@click.argument("instance")
+@option("--level", type=click.Choice(LEVELS[:3]), help="The level to give way. [default: paint]")
+@option("--steps", metavar="N,...", callback=shared.numbers, help="Rises to try (0,1,2,4,8).")
+@option("--capacities", metavar="N,...", callback=shared.numbers, help="Try these buffer sizes.")
+@shared.together(shared.time_limit("each point"), shared.iterations, shared.seed)
+@shared.together(shared.workers, shared.start)
+@option("--output", "-o", metavar="FOLDER", help="Write the table and each sequence here.")
+@option(
+    "--format",
+    "extension",
+    type=click.Choice(["csv", "xlsx", "json", "txt"]),
+    default="csv",
+    help="Format of the sequences; txt is Renault's.",
+)
+@option("--plot", metavar="FILE", help="Draw the curve: .png, .svg or .pdf.")
+@shared.as_json
+@shared.problem
+def tradeoff(instance: str, problem: Problem, extension: str, as_json: bool, **given: Any) -> None:
+    """Show what energy costs in paint changes, or what a larger buffer gains."""
+    if given["capacities"] and (given["level"] or given["steps"]):
+        raise click.UsageError("--capacities cannot be combined with --level or --steps")
+    stop = _stop_on_signal()
+    day = problem.day(instance)
+    folder, plot, start = given.pop("output"), given.pop("plot"), given.pop("start")
+    saving.check_points(folder, extension, day, [instance, problem.rules])
+    saving.check_drawing(plot, PLOT_TYPES)
+    axis = (
+        tradeoffs.CAPACITY if given["capacities"] else tradeoffs.traded_level(day, given["level"])
+    )
+    settings = {name: value for name, value in given.items() if value is not None}
+    results = _watch(hybrid.tradeoff, day, stop, start=problem.sequence(start, day), **settings)
+    curve = tradeoffs.Tradeoff(day, axis, results, stop.is_set())
+    with saving.Delivery(curve) as delivery:
+        delivery.save_points(folder, extension)
+        terminal.show_either(as_json, curve.to_dict(), curve.table())
+        delivery.draw(plot, stop.overdue)
+    _finish(results)
+
+
+@main.command()
+@click.argument("saved")
+@option("--output", "-o", metavar="FILE.html", help="The page. [default: SAVED, ending in .html]")
+def report(saved: str, output: str | None) -> None:
+    """Write the HTML report of a result or comparison saved as JSON."""
+    subject = saving.read_saved(saved)
+    output = output or os.path.splitext(saved)[0] + ".html"
+    saving.protect([output], [saved])
+    page.report(subject, output)
+    terminal.say(f"Wrote {output}")
+
+
+@main.command()
+@click.argument("folders", metavar="FOLDER...", nargs=-1, required=True)
+@shared.methods("hybrid")
+@option("--seeds", type=POSITIVE, default=1, help="How many seeds to run, counting from --seed.")
+@shared.together(shared.seed, shared.time_limit("each run"), shared.iterations, shared.milp_solver)
+@option("--workers", type=POSITIVE, default=1, help="Cores for each run.")
+@option("--jobs", type=POSITIVE, help="Local runs at a time. [default: as the cores allow]")
+@option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+@option("--reference", metavar="FILE.csv", help="Count wins against these values.")
+@option("--reference-column", default="best", metavar="NAME", help="The column that holds them.")
+@option("--output", "-o", default="carseq-bench", metavar="FOLDER", help="Where runs are kept.")
+@shared.as_json
+@shared.problem
+def bench(folders: tuple[str, ...], problem: Problem, output: str, **given: Any) -> None:
+    """Run days by methods by seeds. The same command resumes a stopped campaign.
+
+    A FOLDER is searched for days; a single day or a sample's name will do too.
+    """
+    from .reports.bench import days, session
+
+    stop = _stop_on_signal()
+    file, first = given["reference"], given["seed"]
+    saving.protect([os.path.join(output, name) for name in session.SUMMARY_FILES], [file, *folders])
+    reference = days.read_reference(file, given["reference_column"]) if file else {}
+    skipped = filter(None, [output, file, problem.rules])
+    summary = session.run_campaign(
+        days.find_days(folders, problem.day, skipped, stop),
+        given["methods"],
+        range(first, first + given["seeds"]),
+        {name: given[name] for name in ("time_limit", "iterations", "workers", "milp_solver")},
+        folder=output,
+        reference=reference,
+        jobs=given["jobs"],
+        scheduler=given["scheduler"],
+        stop=stop,
+    )
+    try:
+        session.save_summary(summary, output)
+    finally:
+        terminal.show_either(given["as_json"], summary.to_dict(), *summary.tables())
+    sys.exit(max((run.exit_status for run in summary.runs), default=0))
+
+
+@main.command()
+@click.argument("path")
+@option("--cars", type=POSITIVE, default=300, help="Cars in the day.")
+@shared.seed
+@option("--colours", type=POSITIVE, help="Paint colours. [default: by the day's size]")
+@option("--hprc", type=NATURAL, help="High-priority rules. [default: by the day's size]")
+@option("--lprc", type=NATURAL, help="Low-priority rules. [default: by the day's size]")
+@option("--batch-limit", type=POSITIVE, help="Most cars of one colour in a row.")
+@option("--objectives", metavar="A,B,...", callback=shared.words, help="The ranked objectives.")
+@option("--format", type=click.Choice(formats.INSTANCE_FORMATS), help="[default: by extension]")
+@option("--force", is_flag=True, help="Replace existing files.")
+def generate(path: str, format: str | None, force: bool, **shape: Any) -> None:
+    """Write a realistic random day, which also serves as a template.
+
+    PATH ends in .xlsx, .csv, .json or .txt (CSPLib), or names a folder for Renault's format.
+    """
+    day = instances.generate(**{name: value for name, value in shape.items() if value is not None})
+    if formats.instance_format(path, format) == "csplib":
+        day = formats.as_csplib(day)
+    if not force and saving.occupied(path):
+        raise InputError("this exists already; --force replaces it", path)
+    files = formats.write_instance(day, path, format)
+    terminal.show_line(f"Wrote {', '.join(map(str, files))}: {describe_day(day)}")
+
+
+@main.command()
+@click.argument("instance")
+@click.argument("file")
+@option("--level", type=click.Choice(LEVELS), help="The level to minimise. [default: the first]")
+@option(
+    "--cap",
+    "caps",
+    multiple=True,
+    metavar="LEVEL=N",
+    callback=shared.level_values,
+    help="Hold a level at N or below. Repeatable.",
+)
+@shared.problem
+def export(instance: str, file: str, problem: Problem, **given: Any) -> None:
+    """Write the exact model for another solver.
+
+    FILE ends in .lp or .mps for the MILP, or in .pb or .pbtxt for the CP-SAT model.
+    """
+    from .models.export import export_model
+
+    day = problem.day(instance)
+    saving.protect([file], [instance, problem.rules])
+    formats.check_output(file)
+    export_model(day, file, **given)
+    terminal.say(f"Wrote {file}")

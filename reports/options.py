@@ -1,0 +1,149 @@
+"""The options that several commands share, and the day that the problem options describe."""
+
+import functools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .. import formats, instances
+from ..problem.errors import InputError
+from ..problem.instance import LEVELS, WINDOW_RULES, Instance, Rates
+from .methods import method_names
+
+Command = Callable[..., Any]
+NATURAL, POSITIVE = click.IntRange(min=0), click.IntRange(min=1)
+
+
+def option(*names: str, help: str, **settings: Any) -> Callable[[Command], Command]:
+    """Declare a click option that shows its default, and no range."""
+    if settings.get("default") is not None:
+        help += f" [default: {settings['default']}]"
+    if settings.get("type") in (NATURAL, POSITIVE):
+        settings.setdefault("metavar", "N")
+    return click.option(*names, help=help, **settings)
+
+
+def together(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    return lambda command: functools.reduce(lambda f, add: add(f), reversed(options), command)
+
+
+def words(_: click.Context, __: click.Parameter, text: str | None) -> list[str] | None:
+    return None if text is None else [word.strip() for word in text.lower().split(",")]
+
+
+def numbers(context: click.Context, parameter: click.Parameter, text: str | None) -> Any:
+    parts = words(context, parameter, text)
+    return parts and [NATURAL.convert(part, parameter, context) for part in parts]
+
+
+def level_values(context: click.Context, parameter: click.Parameter, texts: tuple[str, ...]) -> Any:
+    values = {}
+    for pair in words(context, parameter, ",".join(texts) if texts else None) or ():
+        level, equals, value = (part.strip() for part in pair.partition("="))
+        if level not in LEVELS or not equals:
+            raise click.BadParameter(f"{pair!r} is not LEVEL=N, with one of {', '.join(LEVELS)}")
+        values[level] = NATURAL.convert(value, parameter, context)
+    return values or None
+
+
+def _seconds(_: click.Context, __: click.Parameter, seconds: float | None) -> float | None:
+    if seconds is not None and not 0 <= seconds < math.inf:
+        raise click.BadParameter(f"{seconds} is not a number of seconds")
+    return seconds
+
+
+def time_limit(scope: str) -> Callable[[Command], Command]:
+    text = f"Wall time for {scope}, in seconds. [default: 10]"
+    return option("--time-limit", type=float, metavar="S", callback=_seconds, help=text)
+
+
+def methods(default: str) -> Callable[[Command], Command]:
+    return option(
+        "--methods",
+        default=default,
+        metavar="A,B,...",
+        callback=lambda *given: method_names(words(*given) or ()),
+        help="Methods to run. cpsat-cold and milp-cold have no warm start.",
+    )
+
+
+iterations = option(
+    "--iterations", type=NATURAL, help="Search this many moves, repeatably, instead of for 10 s."
+)
+seed = option("--seed", type=NATURAL, default=0, help="Seed of the random choices.")
+workers = option("--workers", type=POSITIVE, help="Cores to use. [default: all]")
+start = option("--start", metavar="SOLUTION", help="Start from the sequence in this file.")
+cold = option("--cold", is_flag=True, help="Give cpsat and milp no warm start.")
+milp_solver = option(
+    "--milp-solver", type=click.Choice(["highs", "cbc"]), default="highs", help="Solver for milp."
+)
+report = option("--report", metavar="FILE.html", help="Write a report with charts.")
+as_json = option("--json", "as_json", is_flag=True, help="Print one JSON object, not a table.")
+
+_USUAL = Rates()
+_CHANGES: dict[str, dict[str, Any]] = {
+    "objectives": {
+        "metavar": "A,B,...",
+        "callback": words,
+        "help": "Rank these of paint, hprc, lprc and energy.",
+    },
+    "windows": {"type": click.Choice(WINDOW_RULES), "help": "Which ratio windows count."},
+    "batch_limit": {"type": POSITIVE, "help": "Most cars of one colour in a row."},
+    "divert_energy": {
+        "type": NATURAL,
+        "help": f"Energy to divert a car (usually {_USUAL.divert_energy}).",
+    },
+    "lap_energy": {
+        "type": NATURAL,
+        "help": f"Energy of a lap of the ring (usually {_USUAL.lap_energy}).",
+    },
+    "lap_takts": {
+        "type": POSITIVE,
+        "help": f"Takts that a lap takes (usually {_USUAL.lap_takts}).",
+    },
+    "idle_power": {"type": NATURAL, "help": f"Energy of each takt (usually {_USUAL.idle_power})."},
+    "buffer_capacity": {"type": NATURAL, "help": "Places in the ring buffer."},
+    "frozen": {"type": NATURAL, "help": "The first N cars to arrive keep their places."},
+}
+_problem_options = together(
+    option("--rules", metavar="FILE", help="The rules CSV that goes with a vehicles CSV."),
+    option("--encoding", metavar="NAME", help="Code page of text files, such as cp1250."),
+    option("--no-energy", is_flag=True, help="Drop energy from the ranked objectives."),
+    *(option("--" + name.replace("_", "-"), **settings) for name, settings in _CHANGES.items()),
+)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """How to read a day, and what to change in it."""
+
+    rules: str | None
+    encoding: str | None
+    no_energy: bool
+    changes: dict[str, Any]
+
+    def day(self, path: str | Path) -> Instance:
+        day = instances.read(path, rules=self.rules, encoding=self.encoding).replace(**self.changes)
+        if not self.no_energy:
+            return day
+        if not (levels := [level for level in day.objectives if level != "energy"]):
+            raise InputError("--no-energy leaves no objective")
+        return day.replace(objectives=levels)
+
+    def sequence(self, path: str | None, day: Instance) -> list[str] | None:
+        return None if path is None else formats.read_sequence(path, day, encoding=self.encoding)
+
+
+def problem(command: Command) -> Command:
+    """Add the options that define the problem. The command gets them as one `problem`."""
+
+    @functools.wraps(command)
+    def wrapped(rules: str | None, encoding: str | None, no_energy: bool, **given: Any) -> Any:
+        changes = {name: value for name in _CHANGES if (value := given.pop(name)) is not None}
+        return command(problem=Problem(rules, encoding, no_energy, changes), **given)
+
+    return _problem_options(wrapped)

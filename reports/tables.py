@@ -1,0 +1,99 @@
+"""Tables of results and verdicts, built once for the terminal, Markdown and HTML."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+
+from ..problem.instance import LEVELS, Instance
+from ..problem.result import Buffer, Result, Verdict
+from .text import counted, day_name, describe_day, duration, number, percent, plain, renault_mark
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells are finished text, not yet escaped. All but `text_columns` are aligned right."""
+
+    title: str
+    header: Sequence[str] = ()
+    rows: Sequence[Sequence[str]] = ()
+    notes: Sequence[str] = ()
+    text_columns: Collection[int] = (0,)
+    strong_rows: Collection[int] = ()
+
+    def markdown(self) -> str:
+        rule = [":--" if k in self.text_columns else "--:" for k in range(len(self.header))]
+        lines = [map(_escape, self.header), rule, *(map(_escape, row) for row in self.rows)]
+        grid = "\n".join(f"| {' | '.join(cells)} |" for cells in lines) if self.rows else ""
+        parts = [f"### {_escape(self.title)}", grid, *map(_escape, self.notes)]
+        return "\n\n".join(filter(None, parts)) + "\n"
+
+
+def _escape(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]<>|#&~$])", r"\\\1", plain(text).strip())
+
+
+def day_title(instance: Instance) -> str:
+    return f"{day_name(instance)}: {describe_day(instance)}"
+
+
+def result_table(result: Result) -> Table:
+    """For each level: the arrival order's value, ours, the bound, the gap and the proof."""
+    day, score = result.instance, result.score
+    if score is None or result.buffer is None:
+        return Table(day_title(day), notes=[outcome(result)])
+    arrival = result.arrival_score or {}
+    rows = [
+        [level, number(arrival.get(level)), number(score[level]), *_proof_cells(result, level)]
+        for level in _ranked_first(day)
+    ]
+    header = ["level", "arrival", "result", "bound", "gap", "proven", "argument"]
+    notes = [outcome(result), *_score_notes(day, score, result.buffer)]
+    return Table(day_title(day), header, rows, notes, text_columns=(0, 5, 6))
+
+
+def _ranked_first(instance: Instance) -> list[str]:
+    return [*instance.objectives, *(level for level in LEVELS if level not in instance.objectives)]
+
+
+def _proof_cells(result: Result, level: str) -> list[str]:
+    if level not in result.objectives:
+        return ["-", "-", "-", "not ranked"]
+    return [
+        number(result.bounds.get(level, 0)),
+        percent(result.gaps[level]),
+        "yes" if level in result.proven else "no",
+        result.arguments.get(level, ""),
+    ]
+
+
+def outcome(result: Result) -> str:
+    """Return the status, the method and the time in a sentence."""
+    verb = "interrupted after" if result.interrupted else "in"
+    run = f"{result.method}, {verb} {duration(result.seconds)}"
+    if result.score is None:
+        return f"Status: {result.status} ({run}): {result.message or 'no sequence was found'}"
+    proven = f"{len(result.proven)} of {counted(len(result.objectives), 'level')} proven"
+    given = "".join(f", {level} tolerance {rise}" for level, rise in result.tolerance.items())
+    return f"Status: {result.status}, verified, {proven} ({run}{given})"
+
+
+def _score_notes(instance: Instance, score: Mapping[str, int], buffer: Buffer) -> list[str]:
+    return [
+        f"Buffer: {counted(buffer.diverted, 'car')} diverted, {counted(buffer.laps, 'lap')}, "
+        f"peak {buffer.peak:,}, additional energy {buffer.additional:,}",
+        f"Renault's mark: {renault_mark(instance, score)}",
+    ]
+
+
+def verdict_table(instance: Instance, verdict: Verdict, subject: str) -> Table:
+    notes = [f"{'Feasible' if verdict.feasible else 'Rejected'}: {subject}"]
+    notes += [f"- {problem}" for problem in verdict.problems]
+    if verdict.score is None or verdict.buffer is None:
+        return Table(day_title(instance), notes=notes)
+    ranks = {level: str(rank) for rank, level in enumerate(instance.objectives, 1)}
+    rows = [
+        [level, ranks.get(level, "-"), number(verdict.score[level])]
+        for level in _ranked_first(instance)
+    ]
+    notes += _score_notes(instance, verdict.score, verdict.buffer)
+    return Table(day_title(instance), ["level", "rank", "value"], rows, notes)
