@@ -21,7 +21,8 @@ def check_output(path: StrPath, extensions: Collection[str] | None = None) -> No
         if _is_stream(given):
             return
         if extensions is not None and given.suffix.lower() not in extensions:
-            raise InputError(f"the name must end in one of {', '.join(sorted(extensions))}", path)
+            endings = ", ".join(sorted(filter(None, extensions)))
+            raise InputError(f"the name must end in one of {endings}", path)
         target = Path(os.path.realpath(given))
         if not target.parent.is_dir():
             raise InputError(f"the folder {target.parent} does not exist", path)
@@ -37,7 +38,7 @@ def check_output(path: StrPath, extensions: Collection[str] | None = None) -> No
 
 def write_atomic(path: StrPath, data: str | bytes) -> None:
     """Replace the file in one step. Text is written as UTF-8, with its line ends as they are."""
-    content = data.encode(errors="backslashreplace") if isinstance(data, str) else data
+    content = encoded(data) if isinstance(data, str) else data
     try:
         if _is_stream(Path(path)):
             with open(path, "ab") as stream:
@@ -46,6 +47,11 @@ def write_atomic(path: StrPath, data: str | bytes) -> None:
             _replace(Path(os.path.realpath(path)), content)
     except OSError as error:
         raise unwritable(error, path) from error
+
+
+def encoded(text: str) -> bytes:
+    """Return UTF-8. A lone surrogate, as from a file name, becomes the escape that JSON uses."""
+    return text.encode(errors="backslashreplace")
 
 
 def unwritable(error: OSError, path: StrPath) -> InputError:

@@ -48,8 +48,8 @@ def read(path: StrPath, *, rules: StrPath | None = None, encoding: str | None = 
     name = os.fspath(path)
     if not os.path.lexists(name):
         if name in RECIPES:
-            return generate_sample(name)
-        if name == Path(name).stem:
+            return read_instance(SAMPLE_FOLDER / name, rules=rules, encoding=encoding)
+        if name and name == Path(name).stem:
             raise InputError(
                 f"no such file, folder or sample; the samples are {', '.join(RECIPES)}", name
             )

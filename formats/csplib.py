@@ -1,0 +1,125 @@
+"""CSPLib problem 1: sizes, a line of N, a line of P, then one line for each class of cars."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import groupby, islice
+from pathlib import Path
+
+from ..problem.errors import InputError
+from ..problem.instance import MAX_CARS, MAX_RULES, Car, Instance, Rule, whole_number
+from .cells import SPACES, as_whole, whole_or_none
+from .decoding import lines
+from .files import File
+from .limits import HEADER_REACH, MAX_ROWS
+from .settings import settings_of
+from .tables import Row, located
+
+COMMENT = re.compile(r"[#%]|//|^\s*c\s")
+
+
+def is_csplib(file: File) -> bool:
+    """Whether the file starts, below comments or a title, with a line of bare numbers."""
+    for row in islice(_rows(file), HEADER_REACH):
+        if _is_numeric(row):
+            return len(row.cells) == 3
+    return False
+
+
+def read_csplib(file: File) -> Instance:
+    rows = _rows(file)
+    head = next(row for row in rows if _is_numeric(row))
+    with located(file.label, head.line):
+        total, options, classes = _numbers(head, 3, "cars, options and classes")
+        whole_number("the number of cars", total, 1, MAX_CARS)
+        whole_number("the number of options", options, 0, MAX_RULES)
+        whole_number("the number of classes", classes, 1, MAX_ROWS)
+
+    def take(count: int, what: str) -> tuple[int, list[int]]:
+        row = next(rows, None)
+        if row is None:
+            raise InputError(f"the file ends before {what}", file.label)
+        with located(file.label, row.line):
+            return row.line, _numbers(row, count, what)
+
+    rules = []
+    if options:
+        _, caps = take(options, "the N of each option")
+        line, sizes = take(options, "the P of each option")
+        with located(file.label, line):
+            rules = [Rule(_option(k), n, sizes[k]) for k, n in enumerate(caps)]
+    kinds = []
+    for number in range(1, classes + 1):
+        line, (_, count, *flags) = take(options + 2, f"class {number} of {classes}")
+        if max(flags, default=0) > 1:
+            raise InputError(f"a flag must be 0 or 1, not {max(flags)}", file.label, line)
+        kinds.append((count, frozenset(_option(k) for k, flag in enumerate(flags) if flag)))
+    if extra := next(rows, None):
+        cause = f"more follows the {classes} classes; a file holds one problem"
+        raise InputError(cause, file.label, extra.line)
+    if (counted := sum(count for count, _ in kinds)) != total:
+        raise InputError(f"the classes hold {counted} cars, not {total}", file.label, head.line)
+    return _day(kinds, rules, Path(file.name).stem)
+
+
+def as_csplib(instance: Instance) -> Instance:
+    """Return what CSPLib can hold of a day: its ratio rules and its cars, gathered by class."""
+    names = {rule.name: _option(k) for k, rule in enumerate(instance.rules)}
+    classes = Counter(frozenset(names[name] for name in car.options) for car in instance.cars)
+    rules = [Rule(names[rule.name], rule.n, rule.p) for rule in instance.rules]
+    return _day([(count, options) for options, count in classes.items()], rules, instance.name)
+
+
+def csplib_text(instance: Instance) -> str:
+    if lost := _losses(instance):
+        raise InputError(f"a CSPLib file cannot hold this day's {', '.join(lost)}")
+    rules = instance.rules
+    runs = [(kind, len(list(cars))) for kind, cars in groupby(c.options for c in instance.cars)]
+    rows = [
+        [len(instance.cars), len(rules), len(runs)],
+        [rule.n for rule in rules],
+        [rule.p for rule in rules],
+        *([k, size, *(int(r.name in kind) for r in rules)] for k, (kind, size) in enumerate(runs)),
+    ]
+    return "".join(" ".join(map(str, row)) + "\n" for row in rows)
+
+
+def _losses(instance: Instance) -> list[str]:
+    kept = as_csplib(instance)
+    settings = settings_of(kept)
+    lost = {
+        "idents": [car.ident for car in instance.cars] != [car.ident for car in kept.cars],
+        "colours": any(car.colour for car in instance.cars),
+        "earliest and latest places": any(car.earliest or car.latest for car in instance.cars),
+        "history": bool(instance.history),
+        "rule names and priorities": instance.rules != kept.rules,
+        **{name: value != settings[name] for name, value in settings_of(instance).items()},
+    }
+    return [what for what, is_lost in lost.items() if is_lost]
+
+
+def _day(classes: list[tuple[int, frozenset[str]]], rules: list[Rule], name: str) -> Instance:
+    kinds = (options for count, options in classes for _ in range(count))
+    cars = [Car(str(number), "", options) for number, options in enumerate(kinds, 1)]
+    return Instance(cars, rules, objectives=("hprc", "energy"), windows="inner", name=name)
+
+
+def _option(index: int) -> str:
+    return f"option{index + 1}"
+
+
+def _rows(file: File) -> Iterator[Row]:
+    for number, line in enumerate(lines(file.text, file.label), 1):
+        content = COMMENT.split(line, maxsplit=1)[0].strip(SPACES)
+        if words := re.findall(r'[^\s,;"]+', content):
+            yield Row(number, words)
+
+
+def _is_numeric(row: Row) -> bool:
+    return all(whole_or_none(cell) is not None for cell in row.cells)
+
+
+def _numbers(row: Row, count: int, what: str) -> list[int]:
+    if len(row.cells) != count:
+        raise InputError(f"{count} numbers are needed for {what}, not {len(row.cells)}")
+    return [whole_number("each value", as_whole(cell, "each value"), 0) for cell in row.cells]

@@ -1,0 +1,84 @@
+"""Put the dates of a vehicles table in order, without guessing how they are spelled."""
+
+import datetime
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+
+from ..problem.errors import InputError
+from .cells import shown
+
+# The kind of calendar, then numbers that sort.
+Day = tuple[str, tuple[int, ...]]
+
+WEEK_DATE = re.compile(r"(\d{4})(?:\s+|[\s-]?W)(\d\d?)[\s-]+(\d\d?)", re.IGNORECASE)
+DAY_NUMBER = re.compile(r"([+-]?\d{1,7})(?:[.,]\d+)?")
+TIME_OF_DAY = re.compile(r"(?<=\d)(?:T|,?\s+)\d\d?:\d\d.*")
+WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(?:st|nd|rd|th)\b", re.I)
+CERTAIN = ("%Y %m %d", "%Y%m%d", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
+DAY_FIRST = ("%d %m %Y", "%d %m %y")
+MONTH_FIRST = ("%m %d %Y", "%m %d %y")
+LONGEST = 60
+
+
+def order_dates(first_lines: Mapping[str, int], file: str) -> dict[str, int]:
+    """Number the dates from the earliest. `first_lines` says where each one first stands.
+
+    01/02/2024 is read both ways, and accepted if the order of the dates is the same either way.
+    """
+    texts = list(first_lines)
+    if len(texts) == 1:
+        return {texts[0]: 0}
+    readings = [[_day(text, forms) for text in texts] for forms in (DAY_FIRST, MONTH_FIRST)]
+    orders = [_ranks(days) for days in readings if _comparable(days)]
+    if not orders:
+        days = max(readings, key=lambda days: sum(map(bool, days)))
+        odd = texts[next(k for k, day in enumerate(days) if not _comparable([days[0], day]))]
+        raise InputError(
+            f"{shown(odd)} is no date, or is not spelled like the others; "
+            "write 2024-12-31, or year, week and day as 2025 1 2",
+            file,
+            first_lines[odd],
+        )
+    if orders[0] != orders[-1]:
+        odd = next(text for text, one, other in zip(texts, *readings, strict=True) if one != other)
+        raise InputError(
+            f"the date {shown(odd)} may have the day or the month first, which changes the order "
+            "of the days; write dates as 2024-12-31",
+            file,
+            first_lines[odd],
+        )
+    return dict(zip(texts, orders[0], strict=True))
+
+
+def _comparable(days: Sequence[Day | None]) -> bool:
+    return all(days) and len({day[0] for day in days if day}) == 1
+
+
+def _ranks(days: Sequence[Day | None]) -> list[int]:
+    rank = {day: k for k, day in enumerate(sorted({day for day in days if day}))}
+    return [rank[day] for day in days if day]
+
+
+def day_part(text: str) -> str:
+    """Return a date without its time of day."""
+    return TIME_OF_DAY.sub("", text) if ":" in text and len(text) <= LONGEST else text
+
+
+def _day(text: str, numeric_forms: Sequence[str]) -> Day | None:
+    if len(text) > LONGEST:
+        return None
+    text = unicodedata.normalize("NFKC", text)
+    if match := WEEK_DATE.fullmatch(text):
+        return "week", tuple(map(int, match.groups()))
+    if match := DAY_NUMBER.fullmatch(text):
+        return "number", (int(match[1]),)
+    if re.fullmatch(r"\d+\.\s?\d+\.\s?\d+", text):
+        numeric_forms = DAY_FIRST  # nobody writes the month first with dots
+    words = " ".join(re.sub("[-/.,年月日]", " ", WEEKDAY.sub("", text)).split())
+    for form in (*CERTAIN, *numeric_forms):
+        try:
+            return "date", (datetime.datetime.strptime(words, form).toordinal(),)
+        except ValueError:
+            continue
+    return None

@@ -1,0 +1,207 @@
+"""Versioned JSON for instances and results. The keys are the fields of their dataclasses."""
+
+import dataclasses
+import difflib
+import json
+import math
+import types
+from collections import Counter
+from collections.abc import Mapping
+from functools import cache, lru_cache
+from typing import Any, get_args, get_origin, get_type_hints
+
+from ..problem.errors import InputError
+from ..problem.instance import LEVELS, Car, Instance, Rates
+from ..problem.result import FORMAT, Result
+from .cells import fold, shown
+from .files import File
+from .limits import MAX_ROWS, too_many_rows
+
+STATUSES = ("optimal", "feasible", "infeasible", "unknown")
+KINDS = {str: "text", int: "a whole number", float: "a number", bool: "true or false"}
+# A car takes one object and one list; the rest is room for a result's trace.
+MAX_BRACKETS = 10 * MAX_ROWS
+
+
+def instance_to_json(instance: Instance) -> dict[str, Any]:
+    position = {rule.name: k for k, rule in enumerate(instance.rules)}
+
+    def entry(car: Car) -> dict[str, Any]:
+        fields = {**vars(car), "options": sorted(car.options, key=position.__getitem__)}
+        return {key: value for key, value in fields.items() if value is not None}
+
+    return {
+        "format": FORMAT,
+        "name": instance.name,
+        "objectives": list(instance.objectives),
+        "windows": instance.windows,
+        "batch_limit": instance.batch_limit,
+        "buffer_capacity": instance.buffer_capacity,
+        "frozen": instance.frozen,
+        "rates": dataclasses.asdict(instance.rates),
+        "rules": [dataclasses.asdict(rule) for rule in instance.rules],
+        "history": [entry(car) for car in instance.history],
+        "cars": [entry(car) for car in instance.cars],
+    }
+
+
+def instance_from_json(data: Mapping[str, Any]) -> Instance:
+    """Build an instance from its own object, or from that of a saved result."""
+    check_format(data)
+    if "cars" not in data and "sequence" in data:
+        return instance_from_json(_embedded(data))
+    instance: Instance = _convert(data, Instance, "")
+    return instance
+
+
+def result_to_json(result: Result) -> dict[str, Any]:
+    """Return what `--json` prints, and the instance with it."""
+    return {**result.to_dict(), "instance": instance_to_json(result.instance)}
+
+
+def result_from_json(data: Mapping[str, Any]) -> Result:
+    check_format(data)
+    check_format(_embedded(data))
+    result: Result = _convert(data, Result, "")
+    if result.status not in STATUSES:
+        raise InputError(f"status must be one of {', '.join(STATUSES)}, not {shown(result.status)}")
+    scores = (result.score, result.arrival_score)
+    if any(score is not None and not set(score) >= set(LEVELS) for score in scores):
+        raise InputError(f"a score must have all of {', '.join(LEVELS)}")
+    solved = result.status in STATUSES[:2]
+    if solved and (result.score is None or result.buffer is None):
+        raise InputError(f"a result that is {result.status} must have a score and a buffer")
+    if solved and sorted(result.sequence) != sorted(car.ident for car in result.instance.cars):
+        raise InputError("the sequence is not an order of the instance's cars")
+    return result
+
+
+def sequence_from_json(data: object) -> list[str]:
+    """Return the idents of a result, saved or printed, or of a bare list."""
+    if not isinstance(data, list):
+        data = check_format(data).get("sequence")
+    if not data:
+        raise InputError("there is no sequence in this file")
+    idents: list[str] = _convert(data, list[str], "sequence")
+    return idents
+
+
+def json_text(data: Mapping[str, Any], indent: str = "") -> str:
+    """Lay out an object with one key, and one car or rule, on each line."""
+    inner = indent + "  "
+    entries = []
+    for key, value in data.items():
+        if key == "instance":
+            text = json_text(value, inner).rstrip()
+        elif isinstance(value, list) and value and isinstance(value[0], dict):
+            items = ",\n".join(f"{inner}  {json.dumps(v, ensure_ascii=False)}" for v in value)
+            text = f"[\n{items}\n{inner}]"
+        else:
+            text = json.dumps(value, ensure_ascii=False)
+        entries.append(f'{inner}"{key}": {text}')
+    return "{\n" + ",\n".join(entries) + f"\n{indent}}}\n"
+
+
+def load_json(file: File) -> Any:
+    text = file.text
+    if text.count("{") + text.count("[") > MAX_BRACKETS or text.count('"ident":') > MAX_ROWS:
+        raise too_many_rows(file.label)
+    try:
+        return json.loads(text, object_pairs_hook=_unique_keys)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"this is not valid JSON: {error.msg}", file.label, error.lineno
+        ) from error
+    except InputError as error:
+        raise InputError(error.cause, file.label) from None
+    except (ValueError, RecursionError) as error:
+        raise InputError("the JSON has too long a number or too deep a list", file.label) from error
+
+
+def check_format(data: object) -> Mapping[str, Any]:
+    if not isinstance(data, Mapping):
+        raise InputError(f"a JSON object is needed, not {shown(data)}")
+    version = _convert(data.get("format", FORMAT), int, "format")
+    if version > FORMAT:
+        raise InputError(f"format {version} is newer than format {FORMAT}; upgrade carseq")
+    if version < 1:
+        raise InputError(f"there is no format {version}")
+    return data
+
+
+def _embedded(result: Mapping[str, Any]) -> Any:
+    if "instance" not in result:
+        raise InputError("this is no result with its instance; save one with --output FILE.json")
+    return result["instance"]
+
+
+def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    data = dict(pairs)
+    if len(data) < len(pairs):
+        [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
+        raise InputError(f"the key {shown(key)} stands twice in one object")
+    return data
+
+
+def _convert(value: Any, kind: Any, where: str) -> Any:
+    """Check a JSON value against a field's type, and build the dataclasses in it."""
+    if kind in KINDS:
+        return _scalar(value, kind, where)
+    origin, parts = get_origin(kind), get_args(kind)
+    if origin is types.UnionType:
+        return None if value is None else _convert(value, parts[0], where)
+    if origin in (None, dict):
+        if not isinstance(value, Mapping):
+            raise InputError(f"{where} must be an object, not {shown(value)}")
+        if origin is None:
+            return _record(value, kind, where)
+        return {k: _convert(item, parts[1], f"{where}.{k}") for k, item in value.items()}
+    if not isinstance(value, list | tuple):
+        raise InputError(f"{where} must be a list, not {shown(value)}")
+    return [_convert(item, parts[0], f"{where}[{k}]") for k, item in enumerate(value)]
+
+
+def _scalar(value: object, kind: type, where: str) -> object:
+    if type(value) is kind and not (isinstance(value, float) and not math.isfinite(value)):
+        return value
+    if kind is int and isinstance(value, float) and value.is_integer():
+        return int(value)
+    if kind in (str, float) and type(value) is int and abs(value) < 10**300:
+        return kind(value)
+    raise InputError(f"{where} must be {KINDS[kind]}, not {shown(json.dumps(value, default=str))}")
+
+
+def _record(data: Mapping[str, Any], kind: Any, where: str) -> Any:
+    hints, required = _fields(kind)
+    prefix = f"{where}." if where else ""
+    for key in data.keys() - hints.keys():
+        if (meant := _misspelled(kind, str(key))) and meant not in data:
+            raise InputError(f"{shown(prefix + str(key))} is no known key; is it {meant}?")
+    for name in required:
+        if name not in data:
+            raise InputError(f"{prefix}{name} is missing")
+    values = {k: _convert(data[k], hint, prefix + k) for k, hint in hints.items() if k in data}
+    try:
+        return kind(**values)
+    except InputError as error:
+        raise InputError(f"{where}: {error.cause}" if where else error.cause) from None
+
+
+@cache
+def _fields(kind: Any) -> tuple[dict[str, Any], list[str]]:
+    required = [
+        field.name
+        for field in dataclasses.fields(kind)
+        if field.default is field.default_factory  # both are MISSING
+    ]
+    return get_type_hints(kind), required
+
+
+@lru_cache
+def _misspelled(kind: Any, key: str) -> str | None:
+    """Other keys are ignored, but one that is nearly ours would lose its value unnoticed."""
+    names = {fold(name): name for name in _fields(kind)[0]}
+    if kind is Instance:
+        names |= {fold(name): f"rates.{name}" for name in _fields(Rates)[0]}
+    close = difflib.get_close_matches(fold(key[:50]), names, 1, 0.85)
+    return names[close[0]] if close else None

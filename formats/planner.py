@@ -1,0 +1,135 @@
+"""A planner's own data: vehicles, rules and settings as sheets of a workbook or as CSV files."""
+
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from ..problem.errors import InputError
+from ..problem.instance import Instance
+from . import headers
+from .cells import fold, shown
+from .delimited import csv_bytes, read_sheet
+from .files import File, Folder
+from .limits import HEADER_REACH
+from .settings import MEANINGS, NAMES, read_settings, settings_of
+from .tables import Sheet, Table
+from .vehicles import check_tabular, option_cells, option_titles, read_day
+from .workbook import read_workbook
+
+SHEET_TITLES = {
+    "vehicles": ("vehicles", "cars"),
+    "rules": ("rules", "ratios"),
+    "settings": ("settings", "parameters"),
+}
+VEHICLES_IN_NAME = re.compile(r"(?<![a-z])(?:vehicles|cars)(?![a-z])", re.IGNORECASE)
+
+
+def read_planner_workbook(file: File, rules: Sheet | None) -> Instance:
+    sheets = read_workbook(file)
+    vehicles = pick_sheet(sheets, "vehicles", file)
+    rules = rules or pick_sheet(sheets, "rules", file)
+    if vehicles is None or rules is None:
+        raise InputError(
+            f"the workbook needs a sheet {'Rules' if vehicles else 'Vehicles'}; "
+            f"it has {', '.join(map(shown, sheets))}",
+            file.label,
+        )
+    settings = read_settings(pick_sheet(sheets, "settings", file))
+    return read_day(vehicles, rules, {"name": Path(file.name).stem, **settings})
+
+
+def read_planner_csv(file: File, folder: Folder, rules: Sheet | None) -> Instance:
+    vehicles = read_sheet(file)
+    if sheet_role(vehicles) in ("rules", "settings"):
+        raise InputError(f"these are a day's {sheet_role(vehicles)}; give its vehicles", file.label)
+    if rules is None:
+        if (rules_file := companion(file, folder, "rules")) is None:
+            Table(vehicles, headers.VEHICLES).require("ident", "Ident, so this is no known format")
+            raise InputError(
+                f"the rules are missing: put {companion_name(file.name, 'rules')} beside this "
+                "file, or name the rules table with --rules",
+                file.label,
+            )
+        rules = read_sheet(rules_file)
+    settings_file = companion(file, folder, "settings")
+    settings = read_settings(read_sheet(settings_file) if settings_file else None)
+    stem = Path(file.name).stem
+    name = folder.name if VEHICLES_IN_NAME.fullmatch(stem) else stem
+    return read_day(vehicles, rules, {"name": name, **settings})
+
+
+def read_rules_file(file: File) -> Sheet:
+    sheet = (
+        pick_sheet(read_workbook(file), "rules", file) if file.kind == "xlsx" else read_sheet(file)
+    )
+    if sheet is None:
+        raise InputError("the workbook has no sheet Rules", file.label)
+    return sheet
+
+
+def companion_name(name: str, role: str) -> str:
+    """Return rules.csv for vehicles.csv, and monday_rules.csv for monday.csv."""
+    stem, suffix = Path(name).stem, Path(name).suffix
+    renamed, count = VEHICLES_IN_NAME.subn(role, stem, count=1)
+    return (renamed if count else f"{stem}_{role}") + suffix
+
+
+def companion(file: File, folder: Folder, role: str) -> File | None:
+    """Return the day's own rules or settings file, else one that serves the whole folder."""
+    own = Path(companion_name(file.name, role))
+    stems = [own.stem, *(Path(file.name).stem + joint + role for joint in "_-. ")]
+    stems += SHEET_TITLES[role]
+    found = folder.find(*(stem + suffix for stem in stems for suffix in (own.suffix, ".csv")))
+    return None if found is None or found.name == file.name else found
+
+
+def pick_sheet(sheets: Mapping[str, Sheet], role: str, file: File) -> Sheet | None:
+    """Return the sheet with this role, going by its title or else by its header."""
+    known = {title for titles in SHEET_TITLES.values() for title in titles}
+    titles = [title for title in sheets if fold(title) in SHEET_TITLES[role]] or [
+        title for title in sheets if fold(title) not in known and sheet_role(sheets[title]) == role
+    ]
+    if len(titles) > 1:
+        raise InputError(
+            f"both {shown(titles[0])} and {shown(titles[1])} could be the {role}; "
+            f"call only the right sheet {role.title()}",
+            file.label,
+        )
+    return sheets[titles[0]] if titles else None
+
+
+def sheet_role(sheet: Sheet) -> str | None:
+    for row in sheet.rows[:HEADER_REACH]:
+        words = set(map(fold, row.cells))
+        if words & set(headers.IDENT) and words & set(headers.COLOUR):
+            return "vehicles"
+        if words & set(headers.RULES["name"]) and ("ratio" in words or {"n", "p"} <= words):
+            return "rules"
+        if {"setting", "value"} <= words or NAMES.get(fold(row.filled[0]), "name") != "name":
+            return "settings"
+    return None
+
+
+def planner_tables(instance: Instance) -> dict[str, list[Sequence[object]]]:
+    """Return the three tables by sheet title. N and P stand apart, so that no date is made."""
+    check_tabular(instance)
+    titles = option_titles(instance)
+    vehicles: list[Sequence[object]] = [("Rank", "Ident", "Colour", *titles, "History")]
+    for mark, cars in (("yes", instance.history), (None, instance.cars)):
+        vehicles += [
+            (rank, car.ident, car.colour, *option_cells(instance, car, len(titles)), mark)
+            for rank, car in enumerate(cars, 1)
+        ]
+    rules = [(r.name, r.n, r.p, "high" if r.level == "hprc" else "low") for r in instance.rules]
+    settings = [(name, value, MEANINGS[name]) for name, value in settings_of(instance).items()]
+    return {
+        "Vehicles": vehicles,
+        "Rules": [("Option", "N", "P", "Priority"), *rules],
+        "Settings": [("Setting", "Value", "Meaning"), *settings],
+    }
+
+
+def csv_files(instance: Instance, name: str) -> dict[str, bytes]:
+    """Return the vehicles file `name` and its two companions."""
+    names = (name, companion_name(name, "rules"), companion_name(name, "settings"))
+    return dict(zip(names, map(csv_bytes, planner_tables(instance).values()), strict=True))

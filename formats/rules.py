@@ -1,0 +1,73 @@
+"""The rules table: one ratio rule a row."""
+
+import re
+import unicodedata
+
+from ..problem.errors import InputError
+from ..problem.instance import MAX_RULES, Rule
+from . import headers
+from .cells import Cell, as_whole, fold, plain, shown, whole_or_none
+from .tables import Row, Sheet, Table, located
+
+# Leading zeros are left out: 01/03 is how a spreadsheet shows a date, and 01:03 a time.
+RATIO = re.compile(r"'?(0|[1-9]\d{0,8}) *(?:[/:\u2044]|in|of|out of) *(0|[1-9]\d{0,8})", re.I)
+LEVELS = {
+    **dict.fromkeys(("1", "high", "h", "hprc", "highpriority", "true"), "hprc"),
+    **dict.fromkeys(("0", "low", "l", "lprc", "lowpriority", "false"), "lprc"),
+}
+
+
+def read_rules(sheet: Sheet) -> dict[Rule, int]:
+    """Return the rules in order, each with its line."""
+    table = Table(sheet, headers.RULES)
+    table.require("name", "Option")
+    if not table.has("ratio") and not (table.has("n") and table.has("p")):
+        raise table.missing("no column Ratio, nor columns N and P")
+    if len(table.rows) > MAX_RULES:
+        raise table.error(f"{len(table.rows):,} rules are more than the limit of {MAX_RULES}")
+    table.check_widths()
+    rules: dict[Rule, int] = {}
+    for row in table.rows:
+        with located(table.label, row.line):
+            rule = _rule(table, row)
+            for other, line in rules.items():
+                if other.name == rule.name:
+                    raise InputError(f"rule {shown(rule.name)} stands on line {line} already")
+        rules[rule] = row.line
+    return rules
+
+
+def _rule(table: Table, row: Row) -> Rule:
+    name = plain(table.cell(row, "name"), "the option's name")
+    if not name:
+        raise InputError("the rule has no option name")
+    level = _level(table.cell(row, "level")) if table.filled("level") else "hprc"
+    ratio = table.cell(row, "ratio")
+    if table.has("ratio") and "" in (table.cell(row, "n"), table.cell(row, "p")):
+        return Rule(name, *_ratio(ratio), level)
+    n, p = (as_whole(table.cell(row, role), f"{role.upper()} of {shown(name)}") for role in "np")
+    if RATIO.fullmatch(str(ratio)) and _ratio(ratio) != (n, p):
+        raise InputError(f"the ratio {ratio} differs from N and P, which say {n}/{p}")
+    return Rule(name, n, p, level)
+
+
+def _ratio(cell: Cell) -> tuple[int, int]:
+    text = unicodedata.normalize("NFKC", plain(cell, "the ratio"))
+    if match := RATIO.fullmatch(text):
+        return int(match[1]), int(match[2])
+    advice = "write N/P as text, such as 1/3, or use two columns N and P"
+    if re.fullmatch(r"\d{0,4}([.,]\d+)?%?", text) and text:
+        cause = f"the ratio {shown(text)} is a single number, and 1/3 is not the same rule as 2/6"
+    elif re.fullmatch(r"\d{5}|\d+[-/.:年月].*|\d+ \w{3,}\.?|[^\W\d]{3,}\.?[- ]\d+.*", text):
+        cause = f"the ratio {shown(text)} looks like a date that a spreadsheet made of it"
+    else:
+        cause = f"{shown(text)} is no ratio"
+    raise InputError(f"{cause}; {advice}")
+
+
+def _level(cell: Cell) -> str:
+    number = whole_or_none(cell)
+    word = fold(plain(cell, "the priority")) if number is None else str(number)
+    if word not in LEVELS:
+        raise InputError(f"the priority must be high (1) or low (0), not {shown(cell)}")
+    return LEVELS[word]

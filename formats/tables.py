@@ -1,0 +1,154 @@
+"""Rows of cells from any source, and the header that gives their columns a meaning."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..problem.errors import InputError
+from .cells import Cell, Unusable, fold, plain, shown
+from .headers import Headers, spellings
+from .limits import HEADER_REACH, MAX_COLUMNS, MAX_ROWS, too_many_rows
+
+
+class Row(NamedTuple):
+    line: int
+    cells: Sequence[Cell]
+
+    def at(self, column: int | None) -> Cell:
+        """Return the cell; blank if there is no such column or the row ends before it."""
+        return "" if column is None or column >= len(self.cells) else self.cells[column]
+
+    @property
+    def filled(self) -> list[Cell]:
+        return [cell for cell in self.cells if cell != ""]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The rows that are not empty. In a `delimited` one a lost separator shifts the cells."""
+
+    label: str
+    rows: Sequence[Row]
+    delimited: bool = False
+
+    @classmethod
+    def of(cls, label: str, rows: Iterable[Row], delimited: bool = False) -> "Sheet":
+        kept = []
+        for row in rows:
+            if row.cells.count("") == len(row.cells):
+                continue
+            if any(cell != "" for cell in row.cells[MAX_COLUMNS:]):
+                raise InputError(f"more than the limit of {MAX_COLUMNS:,} columns", label, row.line)
+            kept.append(Row(row.line, row.cells[:MAX_COLUMNS]))
+            if len(kept) > MAX_ROWS:
+                raise too_many_rows(label)
+        return cls(label, kept, delimited)
+
+
+class located:
+    """Give an InputError raised inside its file and line, unless it has a file already.
+
+    A class rather than a generator, since it is entered for every row.
+    """
+
+    def __init__(self, file: str, line: int | None = None) -> None:
+        self.file = file
+        self.line = line
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if isinstance(error, InputError) and error.file is None:
+            raise InputError(error.cause, self.file, self.line) from None
+
+
+def header_words(row: Row, words: Collection[str]) -> int:
+    return len({word for word in map(fold, row.cells) if word in words})
+
+
+class Table:
+    """A sheet below its header: the row near the top with the most known column names.
+
+    Columns named in `options` are claimed first, so an option may be called "Sequence".
+    """
+
+    def __init__(self, sheet: Sheet, headers: Headers, options: Sequence[str] = ()) -> None:
+        if not sheet.rows:
+            raise InputError("the table is empty", sheet.label)
+        words = spellings(headers) | {fold(name) for name in options} - {""}
+        top = sheet.rows[:HEADER_REACH]
+        start = max(range(len(top)), key=lambda k: header_words(top[k], words))
+        self.label = sheet.label
+        self.delimited = sheet.delimited
+        self.header = top[start]
+        self.titles = ["" if isinstance(c, Unusable) else plain(c) for c in self.header.cells]
+        self.unclaimed = {k: fold(title) for k, title in enumerate(self.titles) if title}
+        self.options = self._claim_options(options)
+        self.columns = {role: self._claim_role(words) for role, words in headers.items()}
+        self.rows = [row for row in sheet.rows[start + 1 :] if not self._is_noise(row)]
+
+    def has(self, role: str) -> bool:
+        return self.columns[role] is not None
+
+    def filled(self, role: str) -> bool:
+        """Whether the column is there and holds anything."""
+        return self.has(role) and any(self.cell(row, role) != "" for row in self.rows)
+
+    def cell(self, row: Row, role: str) -> Cell:
+        return row.at(self.columns[role])
+
+    def require(self, role: str, title: str) -> None:
+        if not self.has(role):
+            raise self.missing(f"no column {title}")
+
+    def missing(self, cause: str) -> InputError:
+        found = ", ".join(shown(title) for title in self.titles[:12] if title)
+        more = ", ..." if any(self.titles[12:]) else ""
+        return self.error(f"{cause}; the header has {found}{more}")
+
+    def error(self, cause: str, row: Row | None = None) -> InputError:
+        return InputError(cause, self.label, (row or self.header).line)
+
+    def check_widths(self) -> None:
+        """Refuse a row with cells beyond the header, the sign of a separator inside a value."""
+        width = len(self.titles)
+        for row in self.rows if self.delimited else ():
+            spills = len(row.cells) > width and any(cell != "" for cell in row.cells[width - 1 :])
+            if spills and (self.titles[-1] == "" or any(cell != "" for cell in row.cells[width:])):
+                raise self.error(
+                    "the row has more cells than the header; "
+                    "put a value that holds the separator in quotes",
+                    row,
+                )
+
+    def _is_noise(self, row: Row) -> bool:
+        """Whether this is a comment line, or the header again, as in joined exports."""
+        if self.delimited and len(row.cells) == 1 < len(self.titles):
+            return str(row.cells[0]).startswith("#")
+        return len(row.cells) > 1 and row.cells == self.header.cells
+
+    def _claim_options(self, names: Sequence[str]) -> dict[str, int]:
+        columns = {
+            name: self._claim([k for k in self.unclaimed if self.titles[k] == name])
+            for name in names
+        }
+        for name in names:
+            if columns[name] is None and (word := fold(name)):
+                columns[name] = self._claim(self._titled([word]))
+        return {name: column for name, column in columns.items() if column is not None}
+
+    def _claim_role(self, words: Sequence[str]) -> int | None:
+        return self._claim(self._titled(words[:1]) or self._titled(words))
+
+    def _titled(self, words: Sequence[str]) -> list[int]:
+        return [column for column, word in self.unclaimed.items() if word in words]
+
+    def _claim(self, columns: Sequence[int]) -> int | None:
+        if len(columns) > 1:
+            one, other = (shown(self.titles[column]) for column in columns[:2])
+            raise self.error(f"the columns {one} and {other} mean the same; rename or remove one")
+        if not columns:
+            return None
+        del self.unclaimed[columns[0]]
+        return columns[0]

@@ -1,0 +1,197 @@
+"""The vehicles table: one car a row, with its history, read and written."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+from ..problem.errors import InputError
+from ..problem.instance import MAX_CARS, Car, Instance, Rule
+from . import headers
+from .arrivals import arrange
+from .cells import (
+    NO,
+    SPACES,
+    Cell,
+    as_flag,
+    as_name,
+    as_whole,
+    check_writable,
+    fold,
+    plain,
+    shown,
+    without_point_zero,
+)
+from .decoding import log
+from .rules import read_rules
+from .tables import Row, Sheet, Table, located
+
+OWN_TITLES = ("Date", "SeqRank", "Rank", "Ident", "Paint Color", "Colour", "History")
+PLACE_TITLES = ("Earliest", "Latest")
+
+
+def read_day(
+    vehicles: Sheet, rules: Sheet | None, settings: Mapping[str, Any], *, renault: bool = False
+) -> Instance:
+    """Build a day from its tables. In a `renault` table no flag may be blank."""
+    lines = read_rules(rules) if rules else {}
+    table = Table(vehicles, headers.VEHICLES, [rule.name for rule in lines])
+    table.require("ident", "Ident")
+    if rules and (table.options or not table.has("options")):
+        _check_option_columns(table, lines, rules.label)
+    _check_colour_column(table, settings)
+    table.check_widths()
+    _check_gaps(table, renault)
+
+    past, today = arrange(table)
+    for what, rows in (("cars", today), ("history cars", past)):
+        if len(rows) > MAX_CARS:
+            raise InputError(
+                f"{len(rows):,} {what} are more than the limit of {MAX_CARS:,}", table.label
+            )
+    reader = _CarReader(table, list(lines))
+    history, cars = ([reader.read(row) for row in rows] for rows in (past, today))
+    _check_idents(table, today, cars)
+    with located(table.label):
+        return Instance(cars, list(lines), history).replace(**settings)
+
+
+def option_titles(instance: Instance) -> list[str]:
+    """Return the headers that follow a car's colour."""
+    limited = any(car.earliest or car.latest for car in (*instance.history, *instance.cars))
+    return [*(rule.name for rule in instance.rules), *(PLACE_TITLES if limited else ())]
+
+
+def option_cells(instance: Instance, car: Car, width: int) -> list[int | None]:
+    """Return the first `width` of a car's flags, earliest place and latest place."""
+    flags = (int(rule.name in car.options) for rule in instance.rules)
+    return [*flags, car.earliest, car.latest][:width]
+
+
+def check_tabular(instance: Instance) -> None:
+    """Refuse a day that a vehicles table would not give back unchanged."""
+    cars = (*instance.history, *instance.cars)
+    for car in cars:
+        check_writable(car.ident, "ident")
+    spelled: dict[str, str] = {}
+    colours = dict.fromkeys(car.colour for car in cars)
+    for colour in colours:
+        check_writable(colour, "colour")
+        if spelled.setdefault(_colour_key(colour), colour) != colour:
+            raise InputError(f"only JSON can tell colour {shown(colour)} from another like it")
+    if "" in colours and len(colours) > 1:
+        raise InputError("only JSON can hold a day in which just some cars have a colour")
+    for rule in instance.rules:
+        check_writable(rule.name, "rule")
+        if not rule.name or fold(rule.name) in map(fold, (*OWN_TITLES, *PLACE_TITLES)):
+            raise InputError(f"an option column cannot be called {shown(rule.name)}; use JSON")
+
+
+class _CarReader:
+    def __init__(self, table: Table, rules: Sequence[Rule]) -> None:
+        self.table = table
+        self.coloured = table.filled("colour")
+        self.colours: dict[str, tuple[str, int]] = {}
+        self.flags = [(name, k, f"column {shown(name)}") for name, k in table.options.items()]
+        self.names = {fold(rule.name): rule.name for rule in rules} | {
+            r.name: r.name for r in rules
+        }
+        # One ident 1.0 is a name; a whole column of them went through floats.
+        idents = (table.cell(row, "ident") for row in table.rows)
+        self.floated = all(without_point_zero(cell, str(cell)) != str(cell) for cell in idents)
+
+    def read(self, row: Row) -> Car:
+        with located(self.table.label, row.line):
+            places = (self._place(row, role) for role in ("earliest", "latest"))
+            return Car(self._ident(row), self._colour(row), self._options(row), *places)
+
+    def _ident(self, row: Row) -> str:
+        cell = self.table.cell(row, "ident")
+        ident = as_name(cell, "the ident")
+        return without_point_zero(cell, ident) if self.floated else ident
+
+    def _colour(self, row: Row) -> str:
+        cell = self.table.cell(row, "colour")
+        colour = without_point_zero(cell, as_name(cell, "the colour"))
+        if self.coloured and not colour:
+            raise InputError("the colour is empty")
+        first, line = self.colours.setdefault(_colour_key(colour), (colour, row.line))
+        if colour != first:
+            raise InputError(
+                f"colour {shown(colour)} may or may not be the {shown(first)} of line {line}; "
+                "spell them alike, or clearly apart"
+            )
+        return first
+
+    def _options(self, row: Row) -> list[str]:
+        if self.flags or not self.names:
+            return [name for name, column, what in self.flags if as_flag(row.at(column), what)]
+        return [self._option(name) for name in _listed(self.table.cell(row, "options"))]
+
+    def _option(self, name: str) -> str:
+        known = self.names.get(name) or self.names.get(fold(name))
+        if known is None:
+            raise InputError(f"option {shown(name)} has no rule")
+        return known
+
+    def _place(self, row: Row, role: str) -> int | None:
+        cell = self.table.cell(row, role)
+        return None if cell == "" else as_whole(cell, f"the {role} place")
+
+
+def _listed(cell: Cell) -> list[str]:
+    if isinstance(cell, Collection) and not isinstance(cell, str):
+        return [str(name) for name in cell]
+    names = (name.strip(SPACES) for name in re.split("[,;|\n]", plain(cell, "the options")))
+    return [name for name in names if name]
+
+
+def _colour_key(colour: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", colour).casefold().split())
+
+
+def _check_option_columns(table: Table, lines: Mapping[Rule, int], rules_file: str) -> None:
+    for rule, line in lines.items():
+        if rule.name not in table.options:
+            raise InputError(
+                f"rule {shown(rule.name)} has no column in {table.label}", rules_file, line
+            )
+    for column, word in table.unclaimed.items():
+        if re.fullmatch(r"[hl]prc\d+", word):
+            log.warning("%r has no rule for column %r", table.label, table.titles[column])
+
+
+def _check_colour_column(table: Table, settings: Mapping[str, Any]) -> None:
+    """A day may have no colours, but a column that we do not know may well be them."""
+    matters = "paint" in settings.get("objectives", ["paint"]) or settings.get("batch_limit")
+    if matters and table.unclaimed:
+        table.require("colour", "Colour")
+
+
+def _check_gaps(table: Table, renault: bool) -> None:
+    """Where flags are written as 1 and 0, a missing one is a fault rather than a no."""
+    if not table.delimited or not table.options:
+        return
+    width = max(table.options.values()) + 1
+    gappy = (
+        (row, name)
+        for row in table.rows
+        if len(row.cells) < width or (renault and "" in row.cells[:width])
+        for name, column in table.options.items()
+        if row.at(column) == "" and (renault or column >= len(row.cells))
+    )
+    marks = (row.at(column) for row in table.rows for column in table.options.values())
+    if (gap := next(gappy, None)) and any(str(mark).casefold() in NO for mark in marks):
+        row, name = gap
+        fault = "the row ends before" if len(row.cells) < width else "there is no flag in"
+        raise table.error(f"{fault} column {shown(name)}", row)
+
+
+def _check_idents(table: Table, rows: Sequence[Row], cars: Sequence[Car]) -> None:
+    seen: dict[str, Row] = {}
+    for row, car in zip(rows, cars, strict=True):
+        first = seen.setdefault(car.ident, row)
+        if first is not row:
+            raise table.error(
+                f"ident {shown(car.ident)} stands twice in the day, also on line {first.line}", row
+            )
