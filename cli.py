@@ -2,19 +2,19 @@
 
 import os
 import sys
+import threading
 from collections.abc import Callable, Iterable
 from typing import Any
 
 import click
 
 from . import formats, hybrid, instances, verifier
-from .problem.errors import CarseqError, InputError
+from .problem.errors import CarseqError
 from .problem.instance import LEVELS, Instance
 from .problem.result import Result
-from .reports import comparison, live, page, saving, tables, terminal, tradeoffs
+from .reports import comparison, live, page, paths, saving, tables, terminal, tradeoffs
 from .reports import options as shared
 from .reports.options import NATURAL, POSITIVE, Problem, option
-from .reports.plots import PLOT_TYPES
 from .reports.text import describe_day
 
 
@@ -51,12 +51,12 @@ def main() -> None:
     """
 
 
-def _stop_on_signal() -> live.Interrupt:
+def _stop_on_signal() -> threading.Event:
     """Until the command ends, SIGINT and SIGTERM only set the returned event."""
     return click.get_current_context().with_resource(live.interruptible())
 
 
-def _watch(run: Callable[..., Any], day: Instance, stop: live.Interrupt, **settings: Any) -> Any:
+def _watch(run: Callable[..., Any], day: Instance, stop: threading.Event, **settings: Any) -> Any:
     hybrid.prepare(terminal.say, stop)
     with live.progress_line(day.objectives) as on_progress:
         return run(day, on_progress=on_progress, stop=stop, **settings)
@@ -82,10 +82,10 @@ def _solve_with(
 ) -> None:
     stop = _stop_on_signal()
     day = problem.day(instance)
-    saving.protect([*output, report], [instance, problem.rules])
+    paths.protect([*output, report], [instance, problem.rules])
     for path in output:
         formats.check_result_output(path, day)
-    saving.check_drawing(report)
+    paths.check_paths([report], page.PAGE_TYPES)
     result = _watch(run, day, stop, start=problem.sequence(start, day), **settings)
     with saving.Delivery(result) as delivery:
         delivery.save(output)
@@ -93,7 +93,7 @@ def _solve_with(
             terminal.show_json(result.to_dict())
         else:
             terminal.show_result(result, saved=bool(output))
-        delivery.draw(report, stop.overdue)
+        delivery.report(report, stop)
     _finish([result])
 
 
@@ -171,14 +171,14 @@ def compare(instance: str, problem: Problem, as_json: bool, **given: Any) -> Non
     stop = _stop_on_signal()
     day = problem.day(instance)
     output, report, start = given.pop("output"), given.pop("report"), given.pop("start")
-    saving.protect([*output, report], [instance, problem.rules, start])
-    saving.check_paths(output, saving.COMPARISON_TYPES)
-    saving.check_drawing(report)
+    paths.protect([*output, report], [instance, problem.rules, start])
+    paths.check_paths(output, paths.COMPARISON_TYPES)
+    paths.check_paths([report], page.PAGE_TYPES)
     found = _watch(comparison.compare, day, stop, start=problem.sequence(start, day), **given)
     with saving.Delivery(found) as delivery:
         delivery.save(output)
         terminal.show_either(as_json, found.to_dict(), comparison.comparison_table(found))
-        delivery.draw(report, stop.overdue)
+        delivery.report(report, stop)
     _finish(found.results)
 
 
@@ -207,8 +207,8 @@ def tradeoff(instance: str, problem: Problem, extension: str, as_json: bool, **g
     stop = _stop_on_signal()
     day = problem.day(instance)
     folder, plot, start = given.pop("output"), given.pop("plot"), given.pop("start")
-    saving.check_points(folder, extension, day, [instance, problem.rules])
-    saving.check_drawing(plot, PLOT_TYPES)
+    paths.check_points(folder, extension, day, [instance, problem.rules])
+    paths.check_plot(plot)
     axis = (
         tradeoffs.CAPACITY if given["capacities"] else tradeoffs.traded_level(day, given["level"])
     )
@@ -218,7 +218,7 @@ def tradeoff(instance: str, problem: Problem, extension: str, as_json: bool, **g
     with saving.Delivery(curve) as delivery:
         delivery.save_points(folder, extension)
         terminal.show_either(as_json, curve.to_dict(), curve.table())
-        delivery.draw(plot, stop.overdue)
+        delivery.plot(plot)
     _finish(results)
 
 
@@ -229,7 +229,7 @@ def report(saved: str, output: str | None) -> None:
     """Write the HTML report of a result or comparison saved as JSON."""
     subject = saving.read_saved(saved)
     output = output or os.path.splitext(saved)[0] + ".html"
-    saving.protect([output], [saved])
+    paths.protect([output], [saved])
     page.report(subject, output)
     terminal.say(f"Wrote {output}")
 
@@ -256,7 +256,7 @@ def bench(folders: tuple[str, ...], problem: Problem, output: str, **given: Any)
 
     stop = _stop_on_signal()
     file, first = given["reference"], given["seed"]
-    saving.protect([os.path.join(output, name) for name in session.SUMMARY_FILES], [file, *folders])
+    paths.protect([os.path.join(output, name) for name in session.SUMMARY_FILES], [file, *folders])
     reference = days.read_reference(file, given["reference_column"]) if file else {}
     skipped = filter(None, [output, file, problem.rules])
     summary = session.run_campaign(
@@ -294,10 +294,11 @@ def generate(path: str, format: str | None, force: bool, **shape: Any) -> None:
     PATH ends in .xlsx, .csv, .json or .txt (CSPLib), or names a folder for Renault's format.
     """
     day = instances.generate(**{name: value for name, value in shape.items() if value is not None})
-    if formats.instance_format(path, format) == "csplib":
+    format = formats.instance_format(path, format)
+    if format == "csplib":
         day = formats.as_csplib(day)
-    if not force and saving.occupied(path):
-        raise InputError("this exists already; --force replaces it", path)
+    if not force:
+        paths.check_vacant(path, format)
     files = formats.write_instance(day, path, format)
     terminal.show_line(f"Wrote {', '.join(map(str, files))}: {describe_day(day)}")
 
@@ -323,7 +324,7 @@ def export(instance: str, file: str, problem: Problem, **given: Any) -> None:
     from .models.export import export_model
 
     day = problem.day(instance)
-    saving.protect([file], [instance, problem.rules])
+    paths.protect([file], [instance, problem.rules])
     formats.check_output(file)
     export_model(day, file, **given)
     terminal.say(f"Wrote {file}")

@@ -17,35 +17,20 @@ from ..problem.result import Progress
 from .terminal import console
 from .text import plain
 
-# A signal ends a command within 2 s: charts are drawn only for this long after it.
-GRACE_SECONDS = 1.0
-
-
-class Interrupt(threading.Event):
-    """A stop event that knows when a signal set it."""
-
-    signalled_at: float | None = None
-
-    def overdue(self) -> bool:
-        return (
-            self.signalled_at is not None and time.monotonic() > self.signalled_at + GRACE_SECONDS
-        )
-
-    def _on_signal(self, *_: object) -> None:
-        if self.signalled_at is None:
-            self.signalled_at = time.monotonic()
-            # The interrupted code may hold the event's lock, so another thread sets it.
-            _thread.start_new_thread(self.set, ())
-
 
 @contextlib.contextmanager
-def interruptible() -> Iterator[Interrupt]:
+def interruptible() -> Iterator[threading.Event]:
     """Turn SIGINT and SIGTERM into a stop event, so that work ends in good order."""
-    stop = Interrupt()
+    stop = threading.Event()
+
+    def on_signal(*_: object) -> None:
+        # The interrupted code may hold the event's lock, so another thread sets it.
+        _thread.start_new_thread(stop.set, ())
+
     with contextlib.ExitStack() as stack:
         if threading.current_thread() is threading.main_thread():
             for number in (signal.SIGINT, signal.SIGTERM):
-                stack.callback(signal.signal, number, signal.signal(number, stop._on_signal))
+                stack.callback(signal.signal, number, signal.signal(number, on_signal))
         yield stop
 
 

@@ -37,7 +37,7 @@ def words(_: click.Context, __: click.Parameter, text: str | None) -> list[str] 
 
 def numbers(context: click.Context, parameter: click.Parameter, text: str | None) -> Any:
     parts = words(context, parameter, text)
-    return parts and [NATURAL.convert(part, parameter, context) for part in parts]
+    return parts and [NATURAL(part, parameter, context) for part in parts]
 
 
 def level_values(context: click.Context, parameter: click.Parameter, texts: tuple[str, ...]) -> Any:
@@ -46,7 +46,7 @@ def level_values(context: click.Context, parameter: click.Parameter, texts: tupl
         level, equals, value = (part.strip() for part in pair.partition("="))
         if level not in LEVELS or not equals:
             raise click.BadParameter(f"{pair!r} is not LEVEL=N, with one of {', '.join(LEVELS)}")
-        values[level] = NATURAL.convert(value, parameter, context)
+        values[level] = NATURAL(value, parameter, context)
     return values or None
 
 

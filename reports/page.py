@@ -2,7 +2,7 @@
 
 import base64
 import os
-from collections.abc import Callable
+import threading
 from dataclasses import asdict, dataclass
 
 from .. import formats
@@ -51,19 +51,19 @@ class Chart:
 def report(result: Result | Comparison, path: str | os.PathLike[str]) -> None:
     """Write a result or a comparison as one HTML page that needs no network."""
     formats.check_output(path, PAGE_TYPES)
-    write_page(result, path, overdue=lambda: False)
+    write_page(result, path, threading.Event())
 
 
 def write_page(
-    subject: Result | Comparison, path: str | os.PathLike[str], overdue: Callable[[], bool]
+    subject: Result | Comparison, path: str | os.PathLike[str], stop: threading.Event
 ) -> int:
-    """Write the page, drawing no more charts once `overdue`. Return how many were left out."""
+    """Write the page, drawing no more charts once stopped. Return how many were left out."""
     from jinja2 import Environment, PackageLoader, StrictUndefined
 
     comparison = subject if isinstance(subject, Comparison) else None
     best = subject.best if isinstance(subject, Comparison) else subject
     charts = [
-        Chart(kind, *CHARTS[kind], None if overdue() else _svg(subject, kind))
+        Chart(kind, *CHARTS[kind], None if stop.is_set() else _svg(subject, kind))
         for kind in _kinds(best)
     ]
     loader = PackageLoader(__package__ or "")

@@ -1,92 +1,34 @@
-"""Output files: checked before the work starts, and written so that no result is lost."""
+"""Write outcomes so that none is lost, and read them back."""
 
 import contextlib
 import json
 import os
-import re
 import tempfile
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+import threading
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from .. import formats
+from ..formats.delimited import csv_bytes
+from ..formats.files import File
+from ..formats.json_files import load_json
+from ..formats.tables import located
 from ..problem.errors import InputError
-from ..problem.instance import Instance
 from ..problem.result import Result
+from ..verifier import verify
 from . import terminal
 from .comparison import Comparison, comparison_records, comparison_table
-from .page import PAGE_TYPES, write_page
+from .page import write_page
 from .plots import plot_tradeoff
 from .text import counted
 from .tradeoffs import Tradeoff
 
-COMPARISON_TYPES = (".csv", ".json", ".md")
-_POINT = re.compile(r"(tradeoff|(paint|hprc|lprc|capacity)-\d+)\.\w+")
-_RENAULT_FILES = ("vehicles", "ratios", "paint_batch_limit", "optimization_objectives")
-
-
-def protect(outputs: Iterable[str | Path | None], inputs: Iterable[str | None]) -> None:
-    """Raise an InputError if an output is one of the files that the inputs stand for."""
-    sources = [file for given in inputs if given for file in _files_of(Path(given))]
-    for output in outputs:
-        if output and os.path.isfile(output) and any(s.samefile(output) for s in sources):
-            raise InputError("this is an input, and would be overwritten", output)
-
-
-def _files_of(given: Path) -> list[Path]:
-    """Return the file itself, and the others that make up a day with it."""
-    if not os.path.exists(given):
-        return []
-    if not given.is_dir() and given.stem.lower() not in _RENAULT_FILES:
-        return [given]
-    folder = given if given.is_dir() else given.parent
-    parts = (*_RENAULT_FILES, "rules", "settings")
-    files = [file for file in folder.iterdir() if file.stem.lower() in parts and file.exists()]
-    return [given, *files]
-
-
-def check_paths(paths: Iterable[str | None], extensions: Collection[str]) -> None:
-    for path in paths:
-        if path is not None:
-            formats.check_output(path, extensions)
-
-
-def check_drawing(path: str | None, extensions: Collection[str] = PAGE_TYPES) -> None:
-    """Check a report's or a plot's path, and load matplotlib now: after Ctrl-C is too late."""
-    if path is not None:
-        formats.check_output(path, extensions)
-        from .plots import day, progress  # noqa: F401
-
-
-def check_points(
-    folder: str | None, extension: str, day: Instance, inputs: Iterable[str | None]
-) -> None:
-    """Make the folder for a trade-off's files, and check that they can be written."""
-    if folder is not None:
-        make_folder(folder)
-        formats.check_result_output(Path(folder, f"point.{extension}"), day)
-        protect(
-            [Path(folder, name) for name in os.listdir(folder) if _POINT.fullmatch(name)], inputs
-        )
-
-
-def occupied(path: str) -> bool:
-    """Whether writing a day to `path` would replace something."""
-    return os.path.isfile(path) or (os.path.isdir(path) and bool(os.listdir(path)))
-
-
-def make_folder(folder: str | Path) -> None:
-    try:
-        Path(folder).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot be made a folder: {error.strerror}", folder) from error
-    formats.check_output(Path(folder, "trial"))
-
 
 def write_records(path: str | Path, records: Sequence[Mapping[str, Any]]) -> None:
     """Write records with the same keys as a CSV table."""
-    rows = [["" if cell is None else cell for cell in record.values()] for record in records]
-    formats.write_atomic(path, formats.csv_text([list(records[0]), *rows] if records else []))
+    header = [list(records[0])] if records else []
+    formats.write_atomic(path, csv_bytes(header + [list(record.values()) for record in records]))
 
 
 def write_json(path: str | Path, data: Mapping[str, Any]) -> None:
@@ -100,27 +42,32 @@ def to_json(subject: Result | Comparison | Tradeoff) -> dict[str, Any]:
     return {**subject.to_dict(), "instance": formats.instance_to_json(subject.instance)}
 
 
-def read_saved(path: str | os.PathLike[str]) -> Result | Comparison:
-    """Read the JSON file of a result or of a comparison."""
-    data = None
-    # Whatever is wrong with a file that is no comparison, the reader of results says it.
-    with contextlib.suppress(OSError, ValueError, RecursionError):
-        if os.path.isfile(path):
-            data = json.loads(Path(path).read_bytes())
-    if not isinstance(data, dict) or "results" not in data:
-        return formats.read_result(path)
-    if "axis" in data or "instance" not in data:
-        raise InputError("give a JSON file from the --output of solve or compare", path)
-    try:
-        entries = [{**entry, "instance": data["instance"]} for entry in data["results"]]
-        results = [formats.result_from_json(entry) for entry in entries]
-        alone = {entry["method"]: list(entry["proven_alone"]) for entry in entries}
-        cold = [entry["method"] for entry in entries if entry["cold"]]
-        return Comparison(results[0].instance, results, alone, cold, bool(data["interrupted"]))
-    except InputError as error:
-        raise InputError(error.cause, path) from error
-    except (LookupError, TypeError) as error:
-        raise InputError(f"not a whole comparison: {error}", path) from error
+def read_saved(path: str) -> Result | Comparison:
+    """Read the JSON file of a result or of a comparison, and verify its sequences anew."""
+    file = File.at(path)
+    with located(file.label):
+        data = load_json(file) if file.kind == "json" else None
+        if not isinstance(data, dict) or "axis" in data or "instance" not in data:
+            raise InputError("this is not a file from `solve` or `compare --output FILE.json`")
+        if "results" not in data:
+            return _verified(formats.result_from_json(data))
+        try:
+            entries = [{**entry, "instance": data["instance"]} for entry in data["results"]]
+            results = [_verified(formats.result_from_json(entry)) for entry in entries]
+            alone = {entry["method"]: list(entry["proven_alone"]) for entry in entries}
+            cold = [entry["method"] for entry in entries if entry["cold"]]
+            return Comparison(results[0].instance, results, alone, cold, bool(data["interrupted"]))
+        except (LookupError, TypeError) as error:
+            raise InputError(f"this is not a whole comparison: {error}") from error
+
+
+def _verified(result: Result) -> Result:
+    if result.score is not None:
+        verdict = verify(result.instance, result.sequence)
+        if not verdict.feasible or verdict.score != result.score:
+            found = "; ".join(verdict.problems) or f"it scores {verdict.score}"
+            raise InputError(f"the saved sequence does not match its saved score: {found}")
+    return result
 
 
 class Delivery:
@@ -202,18 +149,19 @@ class Delivery:
                 with self._writing(path := Path(folder, f"{curve.file_stem(result)}.{extension}")):
                     formats.write_result(result, path)
 
-    def draw(self, path: str | None, overdue: Callable[[], bool]) -> None:
-        """Write the HTML report, or a trade-off's plot, as far as an interruption allows."""
-        if path is None:
-            return
-        if isinstance(self.subject, Tradeoff):
-            if any(result.score for result in self.subject.results):
-                with self._writing(path):
-                    plot_tradeoff(self.subject, path)
+    def plot(self, path: str | None) -> None:
+        curve = self.subject
+        if path and isinstance(curve, Tradeoff) and any(result.score for result in curve.results):
+            with self._writing(path):
+                plot_tradeoff(curve, path)
+
+    def report(self, path: str | None, stop: threading.Event) -> None:
+        """Write the HTML report. Charts take seconds, so none is begun once `stop` is set."""
+        if path is None or isinstance(self.subject, Tradeoff):
             return
         with self._writing(path):
-            if left_out := write_page(self.subject, path, overdue):
+            if left_out := write_page(self.subject, path, stop):
                 terminal.say(
                     f"Interrupted: the report lacks {counted(left_out, 'chart')}. "
-                    f"{self._spare_copy()}; `carseq report` draws all of them from it."
+                    f"{self._spare_copy()}; `carseq report` draws the full page from it."
                 )

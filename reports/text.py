@@ -1,13 +1,16 @@
 """Numbers and users' text, as they are shown."""
 
 from collections.abc import Iterable, Mapping
+from unicodedata import category
 
 from ..problem.instance import Instance
 
 
 def plain(text: object) -> str:
     """Return `text` with control and formatting characters spelt out, so that none can act."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(text))
+    return "".join(
+        c if c.isprintable() or category(c) == "Zs" else ascii(c)[1:-1] for c in str(text)
+    )
 
 
 def shorten(text: str, most: int = 24) -> str:

@@ -17,7 +17,8 @@ from ... import formats
 from ...problem.errors import InputError
 from ...problem.instance import Instance
 from ...problem.result import Result
-from ..saving import make_folder, write_json
+from ..paths import make_folder
+from ..saving import write_json
 from .pools import Submit
 from .worker import Answer, Job, failure
 

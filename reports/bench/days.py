@@ -12,8 +12,9 @@ from ... import instances
 from ...problem.errors import InputError
 from ...problem.instance import Instance
 from .. import terminal
+from ..paths import COMPANION
 
-_DAY_FILES = ("", ".csv", ".json", ".txt", ".xlsx", ".zip", ".dat")
+_DAY_FILES = (".csv", ".json", ".txt", ".xlsx", ".zip", ".dat")
 _NAME_COLUMNS = ("instance", "name", "day")
 
 
@@ -55,9 +56,8 @@ def _candidates(path: Path, seen: set[str]) -> Iterator[Path]:
         yield path
         return
     for entry in inside:
-        if not entry.name.startswith(".") and (
-            entry.is_dir() or entry.suffix.lower() in _DAY_FILES
-        ):
+        could_be_day = entry.suffix.lower() in _DAY_FILES and not COMPANION.search(entry.name)
+        if (entry.is_dir() or could_be_day) and not entry.name.startswith("."):
             yield from _candidates(entry, seen)
 
 

@@ -7,6 +7,7 @@ import contextlib
 import json
 import os
 import platform
+import shutil
 import signal
 import subprocess
 import sys
@@ -106,7 +107,10 @@ def main(folder: Path) -> None:
 
     threading.Thread(target=watch_parent, daemon=True).start()
     answer = _answer(json.loads((folder / "job.json").read_text()), stop)
-    (folder / "answer.json").write_text(json.dumps(answer))
+    if stop.is_set():  # the parent was killed, and cannot clean up
+        shutil.rmtree(folder, ignore_errors=True)
+    else:
+        (folder / "answer.json").write_text(json.dumps(answer))
 
 
 if __name__ == "__main__":

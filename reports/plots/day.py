@@ -24,6 +24,7 @@ from .style import (
     PALE_BLUE,
     PALE_RED,
     RED,
+    Colour,
     label,
     new_figure,
     paint_colours,
@@ -48,7 +49,7 @@ def _along_the_day(axes: Axes, first: int, last: int, name: str = "place") -> No
     whole_ticks(axes.xaxis, 14)
 
 
-def _legend(figure: Figure, entries: Sequence[tuple[object, str]], columns: int = 8) -> None:
+def _legend(figure: Figure, entries: Sequence[tuple[Colour | str, str]], columns: int = 8) -> None:
     patches = [Patch(facecolor=colour, edgecolor=MUTED, linewidth=0.4) for colour, _ in entries]
     names = [name for _, name in entries]
     figure.legend(patches, names, loc="outside lower center", ncols=columns, handlelength=1.2)
@@ -66,7 +67,7 @@ def colours(result: Result) -> Figure:
     strips = {"Arrival order": np.arange(n), "Result": _order(result)}
     for axes, (name, order) in zip(figure.subplots(2, sharex=True), strips.items(), strict=True):
         axes.imshow(arrivals[order][None], aspect="auto", extent=(0.5, n + 0.5, 0, 1))
-        axes.images[0].set_interpolation("nearest" if n <= 2000 else "antialiased")
+        axes.images[0].set_interpolation("none" if n <= 2000 else "antialiased")
         axes.set_title(f"{name}: {counted(paint_changes(day, order), 'colour change')}")
         axes.set_yticks([])
         axes.spines[:].set_visible(True)
@@ -127,7 +128,7 @@ def niche(result: Result) -> Figure:
         image = np.maximum.reduceat(cells[:, first:last], starts, axis=1)
         extent = (first + 0.5, last + 0.5, len(cells) - 0.5, -0.5)
         axes.imshow(
-            image, shades, vmin=0, vmax=3, aspect="auto", extent=extent, interpolation="nearest"
+            image, shades, vmin=0, vmax=3, aspect="auto", extent=extent, interpolation="none"
         )
         axes.hlines(np.arange(len(cells)) - 0.5, *extent[:2], color="white", linewidth=2)
         if n <= 100:
@@ -190,7 +191,8 @@ def _bars(values: Sequence[int], x_name: str, y_name: str, title: str, top: int 
 
 
 def ring(result: Result) -> Figure:
-    occupancy = verify(result.instance, result.sequence).occupancy
+    # The ring is empty once the last car has arrived.
+    occupancy = verify(result.instance, result.sequence).occupancy[: len(result.sequence)]
     peak, capacity = max(occupancy), result.instance.buffer_capacity
     title = f"Peak: {counted(peak, 'car')}"
     if capacity is not None:

@@ -28,7 +28,7 @@ def _panels(levels: Sequence[str], x_name: str) -> tuple[Figure, dict[str, Axes]
 def _trace(result: Result) -> list[Progress]:
     """Return the points that have a score, the last being the result itself."""
     end = Progress(result.seconds, "", result.score, result.bounds)
-    return [point for point in (*result.trace, end) if point.score]
+    return [p for p in (*result.trace, end) if p.score and set(p.score) >= set(result.objectives)]
 
 
 def over_time(subject: Result | Comparison) -> Figure:

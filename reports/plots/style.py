@@ -33,6 +33,7 @@ _SETTINGS: Any = {
     "axes.titlelocation": "left",
     "axes.titlesize": 10.5,
     "axes.titleweight": "bold",
+    "axes.titley": 1.0,  # placing titles automatically is slow
     "font.size": 9.5,
     "grid.color": FAINT,
     "legend.frameon": False,

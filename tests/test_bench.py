@@ -1,0 +1,184 @@
+"""Campaigns: resuming, failures, summaries, and Dask on loopback."""
+
+import contextlib
+import json
+import os
+import signal
+import subprocess
+import sys
+import threading
+from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
+
+import psutil
+import pytest
+from carseq import InputError, formats, hybrid, instances
+from carseq.reports.bench import days, session, summary, worker
+from commands import result_of, run, run_json, spawn, wait_until
+
+AENO = ("--methods", "aeno")
+
+
+@pytest.fixture(autouse=True)
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def jobs(monkeypatch):
+    """Answer each job at once with the arrival order, but fail seed 13; list the jobs."""
+    seen = []
+
+    def submit(job):
+        seen.append(job)
+        future = Future()
+        day = formats.instance_from_json(json.loads(job["instance"]))
+        answer = formats.result_to_json(result_of(day, method=job["method"]))
+        if job["settings"]["seed"] == 13:
+            future.set_exception(OSError("unlucky"))
+        else:
+            future.set_result({**answer, "machine": worker.machine()})
+        return future
+
+    monkeypatch.setattr(session, "local_pool", lambda _: contextlib.nullcontext(submit))
+    monkeypatch.setattr(hybrid, "prepare", lambda *_: None)
+    return seen
+
+
+def saved_runs():
+    return sorted(Path("carseq-bench/runs").glob("*.json"))
+
+
+def solvers_of(pid):
+    """The processes below `pid` that each do one run."""
+    found = []
+    for child in psutil.Process(pid).children(recursive=True):
+        with contextlib.suppress(psutil.Error):
+            found += [child] if worker.__name__ in child.cmdline() else []
+    return found
+
+
+def test_a_campaign_resumes_and_never_mixes_settings(jobs):
+    """Only missing or damaged runs are done again; other settings or rates start afresh."""
+    words = ["bench", "tiny-8", "small-16", "--methods", "aeno,anneal"]
+    run(*words)
+    saved_runs()[0].write_text("{")
+    assert len(run_json(*words, "--seeds", 2)["runs"]) == 8
+    assert len(jobs) == 4 + 1 + 4
+    for change in (["--time-limit", 1], ["--idle-power", 9]):
+        jobs.clear()
+        assert len(run_json(*words, *change)["runs"]) == len(jobs) == 4
+
+
+def test_a_failed_run_is_reported_and_tried_again(jobs):
+    """The other runs are kept, and the exit status tells of the failure."""
+    for _ in range(2):
+        found = run_json("bench", "tiny-8", "--seed", 12, "--seeds", 3, status=1)
+    assert [entry["seed"] for entry in found["runs"]] == [12, 14]
+    assert found["failures"][0]["error"] == "OSError: unlucky"
+    assert [job["settings"]["seed"] for job in jobs] == [12, 13, 14, 13]
+
+
+def test_days_are_found_in_folders_and_counted_against_a_reference(jobs):
+    """Companion tables are no days, a broken file only warns, and the chosen column counts."""
+    Path("days/deep").mkdir(parents=True)
+    for path in ("days/deep/one", "days/two.csv", "days/=three.json"):
+        formats.write_instance(instances.read("tiny-8").replace(name=Path(path).stem), path)
+    Path("days/broken.json").write_text("{")
+    hprc, paint, lprc, energy = summary.rank_key(result_of(instances.read("tiny-8")))[1:]
+    Path("days/values.csv").write_text(
+        f"set,instance,best,old\nA,one,0,{hprc} {paint + 1}\nA,two,0,{hprc} {paint - 1} 99\n"
+        f"A,=three,0,{hprc} {paint} {lprc} {energy + 1}\n"
+    )
+    outcome = run("bench", "days", "--reference", "days/values.csv", "--reference-column", "old")
+    assert outcome.stderr.count("skipped") == 1
+    assert "Versions: python" in outcome.stdout
+    [method] = json.loads(Path("carseq-bench/summary.json").read_text())["methods"]
+    assert method["reference"] == {"wins": 1, "ties": 1, "losses": 1}
+    assert method["reference_with_energy"] == {"wins": 2, "ties": 0, "losses": 1}
+    assert "\n'=three," in Path("carseq-bench/runs.csv").read_text()
+
+
+@pytest.mark.parametrize(
+    ("text", "message"), [("", "no column"), ("instance;best\na;1 2\nb;1 x\n", "line 3")]
+)
+def test_a_bad_reference_is_named(text, message):
+    """A missing column or a value that is no number is an InputError."""
+    Path("values.csv").write_text(text)
+    with pytest.raises(InputError, match=message):
+        days.read_reference("values.csv", "best")
+
+
+def test_local_runs_fit_the_cores(monkeypatch):
+    """Runs at a time, times the workers of each, never pass the cores while one run fits."""
+    monkeypatch.setattr(session, "cores", lambda: 8)
+    asked = [(None, 1), (None, 3), (2, 1), (99, 2), (None, 16)]
+    assert [session._runs_at_once(*pair) for pair in asked] == [8, 2, 2, 4, 1]
+
+
+def test_a_crashed_process_and_a_signal_lose_only_their_own_runs():
+    """One run is killed, the next is saved, and SIGTERM ends the third with no process left."""
+    hybrid.prepare()
+    with spawn("bench", "tiny-8", *AENO, "--seeds", 9, "--jobs", 1, "--json") as campaign:
+        try:
+            wait_until(lambda: solvers_of(campaign.pid))
+            solvers_of(campaign.pid)[0].kill()
+            wait_until(lambda: saved_runs() and solvers_of(campaign.pid))
+            running = solvers_of(campaign.pid)
+        finally:
+            campaign.send_signal(signal.SIGTERM)
+        found = json.loads(campaign.communicate()[0])
+    assert found["failures"][0]["error"].startswith("crashed")
+    assert len(found["runs"]) == len(saved_runs()) == 8 - found["unfinished"] < 8
+    assert not any(process.is_running() for process in running)
+
+
+def test_a_hung_run_is_killed(monkeypatch):
+    """A run that outlasts its patience becomes a failure."""
+    monkeypatch.setattr(worker, "PATIENCE_SECONDS", -1)
+    job = {"settings": {"time_limit": 0, "workers": 1}}
+    assert "hung" in worker.run_isolated(job, threading.Event().is_set)["error"]
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A scheduler and two workers on loopback. The workers sit in a folder with no days."""
+    distributed = pytest.importorskip("distributed")
+    (elsewhere := tmp_path / "elsewhere").mkdir()
+    local = {"host": "127.0.0.1", "dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    scheduler = {"cls": distributed.Scheduler, "options": {**local, "port": 0}}
+    flags = (
+        "--host 127.0.0.1 --nthreads 1 --no-nanny --no-dashboard --dashboard-address 127.0.0.1:0"
+    )
+    with distributed.SpecCluster(scheduler=scheduler) as spec, contextlib.ExitStack() as stack:
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", spec.scheduler_address]
+        env = {**os.environ, "TMPDIR": str(elsewhere)}
+        workers = [
+            stack.enter_context(
+                subprocess.Popen([*command, *flags.split()], cwd=elsewhere, env=env)
+            )
+            for _ in range(2)
+        ]
+        for process in workers:
+            stack.callback(process.kill)
+        wait_until(lambda: len(spec.scheduler.workers) == 2)
+        yield spec.scheduler_address, workers
+
+
+def test_a_campaign_on_dask_survives_the_death_of_a_worker(cluster):
+    """The killed worker's run is done again by the other, with the day sent by value."""
+    address, workers = cluster
+    hybrid.prepare()
+    run("generate", "day.json", "--cars", 8)
+
+    def kill_a_busy_worker():
+        wait_until(lambda: solvers_of(workers[0].pid))
+        workers[0].kill()
+
+    with ThreadPoolExecutor() as threads:
+        killed = threads.submit(kill_a_busy_worker)
+        found = run_json("bench", "day.json", *AENO, "--seeds", 2, "--scheduler", address)
+    killed.result()
+    assert ([entry["seed"] for entry in found["runs"]], found["failures"]) == ([0, 1], [])
+    assert workers[0].wait() == -signal.SIGKILL
+    assert all(formats.read_result(path).score for path in saved_runs())

@@ -1,0 +1,104 @@
+"""Comparisons: bounds shared only where they hold, and the files they are saved in."""
+
+import csv
+import dataclasses
+import random
+import threading
+from itertools import permutations
+
+import pytest
+from carseq import DisagreementError, hybrid, instances, verify
+from carseq.reports import Comparison, compare
+from carseq.reports.comparison import comparison_table
+from carseq.reports.methods import share_bounds
+from carseq.reports.saving import read_saved
+from commands import QUICK, awkward_day, result_of, run, run_json
+from days import days, ranked
+from hypothesis import given
+
+
+def tightest_bounds(day, score, scores):
+    """For each level, the least value of any score that is no worse than `score` above it."""
+    bounds = {}
+    for level in day.objectives:
+        bounds[level] = min(other[level] for other in scores)
+        scores = [other for other in scores if other[level] <= score[level]]
+    return bounds
+
+
+@given(days(5))
+def test_shared_bounds_hold_for_the_result_that_gets_them(day):
+    """With exact bounds on some results, no other is given a bound above its own true one."""
+    orders = permutations(car.ident for car in day.cars)
+    scored = [(order, v.score) for order in orders if (v := verify(day, order)).feasible]
+    if not scored:
+        return
+    scores = [score for _, score in scored]
+    optimum = min(scored, key=lambda pair: ranked(day, pair[1]))
+    picks = [optimum, *random.Random(0).choices(scored, k=5)]
+    truths = [tightest_bounds(day, score, scores) for _, score in picks]
+    bounded = [result_of(day, o, **truth) for (o, _), truth in zip(picks, truths, strict=True)]
+    bare = [result_of(day, order) for order, _ in picks]
+    for result, truth in zip(share_bounds(bounded + bare), truths * 2, strict=True):
+        assert result.bounds == truth
+        assert (result.status == "optimal") == (
+            ranked(day, result.score) == ranked(day, optimum[1])
+        )
+
+
+def test_contradictions_between_methods_are_disagreements():
+    """A bound above another method's value, or a false `infeasible`, is never shown."""
+    day = instances.read("tiny-8")
+    honest = result_of(day)
+    too_high = result_of(day, method="milp", hprc=honest.score["hprc"] + 1)
+    none = dataclasses.replace(honest, method="cpsat", status="infeasible", score=None)
+    for wrong in (too_high, none):
+        with pytest.raises(DisagreementError, match=wrong.method):
+            share_bounds([honest, wrong])
+
+
+def test_compare_runs_warm_and_cold_side_by_side_and_saves_each_format(tmp_path):
+    """JSON, CSV and Markdown hold the same methods, and the JSON file reads back whole."""
+    names = ["aeno", "cpsat", "cpsat-cold"]
+    files = [f"--output={tmp_path}/table.{extension}" for extension in ("json", "csv", "md")]
+    words = ["tiny-8", "--methods", ",".join(names), *QUICK, "--time-limit", 60]
+    printed = run_json("compare", *words, *files)
+    aeno, warm, cold = printed["results"]
+    assert [(r["method"], r["cold"]) for r in printed["results"]] == [(n, "-" in n) for n in names]
+    assert warm["status"] == cold["status"] == "optimal"
+    assert aeno["bounds"]["hprc"] == warm["score"]["hprc"]
+    assert read_saved(f"{tmp_path}/table.json").to_dict() == printed
+    rows = list(csv.DictReader((tmp_path / "table.csv").read_text().splitlines()))
+    assert [int(row["energy"]) for row in rows] == [
+        r["score"]["energy"] for r in (aeno, warm, cold)
+    ]
+    assert "| arrival | aeno | cpsat | cpsat-cold |" in (tmp_path / "table.md").read_text()
+    run("report", tmp_path / "table.json")
+    assert "cpsat-cold" in (tmp_path / "table.html").read_text()
+
+
+def test_a_crash_or_a_stop_keeps_the_finished_methods(monkeypatch):
+    """A method that raises gets a column of its own, and methods after a stop are left out."""
+    stop, colds = threading.Event(), []
+
+    def solve(day, method, cold=False, **_):
+        colds.append(cold)
+        if method == "anneal":
+            raise MemoryError("no room")
+        if method == "cpsat":
+            stop.set()
+        return result_of(day)
+
+    monkeypatch.setattr(hybrid, "solve", solve)
+    comparison = compare(instances.read("tiny-8"), cold=True, stop=stop)
+    assert [result.status for result in comparison.results] == ["feasible", "unknown", "feasible"]
+    assert (comparison.interrupted, colds) == (True, [False, False, True])
+    table = comparison_table(comparison)
+    assert table.header[2:] == ["aeno", "anneal", "cpsat-cold"]
+    assert "anneal: failed with MemoryError: no room" in table.notes
+
+
+def test_markdown_escapes_users_text():
+    """A day's name cannot become a tag or a link."""
+    text = comparison_table(Comparison.of([result_of(awkward_day())])).markdown()
+    assert r"\<script\>alert(2)\</script\> \[/x\] \\x1b" in text
