@@ -3,6 +3,7 @@
 from ..problem.errors import InputError
 from .cells import as_flag, as_whole, plain
 from .dates import day_part, order_dates
+from .decoding import log
 from .tables import Row, Table, located
 
 
@@ -22,7 +23,16 @@ def arrange(table: Table) -> tuple[list[Row], list[Row]]:
                 raise InputError(f"rank {rank} stands twice in the day, also on line {first.line}")
     keys = sorted(places)
     if keys[0][0]:
-        past = sum(day < keys[-1][1] for _, day, _ in keys)
+        today = max(days)
+        past = sum(day < today for day in days)
+        if today > 1:
+            # Likely order or due dates, which would leave most cars out unnoticed.
+            log.warning(
+                "%r has %d dates, and only the %d cars of the latest are sequenced",
+                table.label,
+                today + 1,
+                len(keys) - past,
+            )
     else:
         past = sum(not is_today for is_today, _, _ in keys)
     rows = [places[key] for key in keys]

@@ -18,6 +18,7 @@ FLAGS = {**dict.fromkeys(YES, True), **dict.fromkeys(NO, False), "": False}
 
 # Three zeros are left out: 1.000 may be one or a thousand.
 WHOLE = re.compile(r"([+-]?\d{1,18})(?:[.,](?!000$)0+)?")
+SMALL_POWER = re.compile(r"\d(?:\.\d+)?[Ee]\+0?[0-6]")
 SPACED_THOUSANDS = re.compile(r"\d{1,3}(?:[ '\u2019]\d{3}){1,5}")
 POINTED_THOUSANDS = re.compile(r"\d{1,3}(?:[.,]\d{3})+")
 POINT_ZERO = re.compile(r"(\d+)[.,]00?")
@@ -44,9 +45,14 @@ def shown(cell: Cell) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
+def normal(text: str) -> str:
+    """Even out what the eye cannot tell apart: ways to store accents, widths and spaces."""
+    return " ".join(unicodedata.normalize("NFKC", text).split())
+
+
 def fold(cell: Cell) -> str:
     """Reduce a header or a keyword to its letters and digits, in lower case."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", str(cell)).casefold()))
+    return "".join(filter(str.isalnum, normal(str(cell)).casefold()))
 
 
 def looks_damaged(text: str) -> bool:
@@ -93,9 +99,11 @@ def whole_or_none(cell: Cell) -> int | None:
         return None
     if isinstance(cell, str) and cell.isdecimal() and len(cell) <= 18:
         return int(cell)
-    text = unicodedata.normalize("NFKC", plain(cell))
+    text = normal(plain(cell))
     if SPACED_THOUSANDS.fullmatch(text):
         text = re.sub(r"\D", "", text)
+    if SMALL_POWER.fullmatch(text) and float(text).is_integer():
+        return int(float(text))
     match = WHOLE.fullmatch(text)
     return int(match[1]) if match else None
 

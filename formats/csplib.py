@@ -8,7 +8,8 @@ from pathlib import Path
 
 from ..problem.errors import InputError
 from ..problem.instance import MAX_CARS, MAX_RULES, Car, Instance, Rule, whole_number
-from .cells import SPACES, as_whole, whole_or_none
+from . import headers
+from .cells import SPACES, as_whole, fold, whole_or_none
 from .decoding import lines
 from .files import File
 from .limits import HEADER_REACH, MAX_ROWS
@@ -19,11 +20,13 @@ COMMENT = re.compile(r"[#%]|//|^\s*c\s")
 
 
 def is_csplib(file: File) -> bool:
-    """Whether the file starts, below comments or a title, with a line of bare numbers."""
-    for row in islice(_rows(file), HEADER_REACH):
-        if _is_numeric(row):
-            return len(row.cells) == 3
-    return False
+    """Whether the first line of bare numbers has three, and no table's header is near."""
+    top = list(islice(_content(file), HEADER_REACH))
+    titles = {fold(cell) for _, text in top for cell in re.split("[;,\t|]", text)}
+    if titles & {*headers.IDENT, *headers.COLOUR}:
+        return False
+    head = next(filter(_is_numeric, islice(_rows(file), HEADER_REACH)), None)
+    return head is not None and len(head.cells) == 3
 
 
 def read_csplib(file: File) -> Instance:
@@ -108,10 +111,15 @@ def _option(index: int) -> str:
     return f"option{index + 1}"
 
 
-def _rows(file: File) -> Iterator[Row]:
+def _content(file: File) -> Iterator[tuple[int, str]]:
     for number, line in enumerate(lines(file.text, file.label), 1):
-        content = COMMENT.split(line, maxsplit=1)[0].strip(SPACES)
-        if words := re.findall(r'[^\s,;"]+', content):
+        if text := COMMENT.split(line, maxsplit=1)[0].strip(SPACES):
+            yield number, text
+
+
+def _rows(file: File) -> Iterator[Row]:
+    for number, text in _content(file):
+        if words := re.findall(r'[^\s,;"]+', text):
             yield Row(number, words)
 
 

@@ -2,22 +2,23 @@
 
 import datetime
 import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 
 from ..problem.errors import InputError
-from .cells import shown
+from .cells import normal, shown
 
 # The kind of calendar, then numbers that sort.
 Day = tuple[str, tuple[int, ...]]
 
 WEEK_DATE = re.compile(r"(\d{4})(?:\s+|[\s-]?W)(\d\d?)[\s-]+(\d\d?)", re.IGNORECASE)
-DAY_NUMBER = re.compile(r"([+-]?\d{1,7})(?:[.,]\d+)?")
+# A counted day, a spreadsheet's serial number, or year, week and day run together.
+DAY_NUMBER = re.compile(r"([+-]?\d{1,4})(?:\.0)?|(\d{5}|20\d{5})(?:[.,]\d+)?")
 TIME_OF_DAY = re.compile(r"(?<=\d)(?:T|,?\s+)\d\d?:\d\d.*")
 WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(?:st|nd|rd|th)\b", re.I)
 CERTAIN = ("%Y %m %d", "%Y%m%d", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
 DAY_FIRST = ("%d %m %Y", "%d %m %y")
 MONTH_FIRST = ("%m %d %Y", "%m %d %y")
+YEAR_FIRST = ("%y %m %d",)
 LONGEST = 60
 
 
@@ -29,7 +30,10 @@ def order_dates(first_lines: Mapping[str, int], file: str) -> dict[str, int]:
     texts = list(first_lines)
     if len(texts) == 1:
         return {texts[0]: 0}
-    readings = [[_day(text, forms) for text in texts] for forms in (DAY_FIRST, MONTH_FIRST)]
+    ways: list[Sequence[str]] = [DAY_FIRST, MONTH_FIRST]
+    if any(re.fullmatch(r"\d\d-\d\d-\d\d", text) for text in texts):
+        ways.append(YEAR_FIRST)
+    readings = [[_day(text, forms) for text in texts] for forms in ways]
     orders = [_ranks(days) for days in readings if _comparable(days)]
     if not orders:
         days = max(readings, key=lambda days: sum(map(bool, days)))
@@ -40,8 +44,8 @@ def order_dates(first_lines: Mapping[str, int], file: str) -> dict[str, int]:
             file,
             first_lines[odd],
         )
-    if orders[0] != orders[-1]:
-        odd = next(text for text, one, other in zip(texts, *readings, strict=True) if one != other)
+    if any(order != orders[0] for order in orders):
+        odd = next(text for text, *days in zip(texts, *readings, strict=True) if len(set(days)) > 1)
         raise InputError(
             f"the date {shown(odd)} may have the day or the month first, which changes the order "
             "of the days; write dates as 2024-12-31",
@@ -68,11 +72,13 @@ def day_part(text: str) -> str:
 def _day(text: str, numeric_forms: Sequence[str]) -> Day | None:
     if len(text) > LONGEST:
         return None
-    text = unicodedata.normalize("NFKC", text)
+    text = normal(text)
     if match := WEEK_DATE.fullmatch(text):
         return "week", tuple(map(int, match.groups()))
     if match := DAY_NUMBER.fullmatch(text):
-        return "number", (int(match[1]),)
+        return "number", (int(match[1] or match[2]),)
+    if text.isdecimal() and len(text) != 8:
+        return None
     if re.fullmatch(r"\d+\.\s?\d+\.\s?\d+", text):
         numeric_forms = DAY_FIRST  # nobody writes the month first with dots
     words = " ".join(re.sub("[-/.,年月日]", " ", WEEKDAY.sub("", text)).split())

@@ -101,7 +101,7 @@ def _read_file(file: File, folder: Folder, rules: Sheet | None) -> Instance:
 
 def _is_renault_part(file: File, folder: Folder) -> bool:
     name = file.name.casefold()
-    if not any(name in renault.part_names(part) for part in renault.PARTS):
+    if name != renault.EXTRAS and not any(name in renault.part_names(p) for p in renault.PARTS):
         return False
     has_own_rules = name == "vehicles.csv" and folder.find("rules.csv")
     return renault.is_renault(folder) and not has_own_rules

@@ -26,6 +26,7 @@ FOREIGN = {
     b"%PDF-": "a PDF file, not a table",
     b"version https://git-lfs": "a Git LFS pointer; fetch the file with `git lfs pull`",
 }
+UTF8_ACCENT = re.compile(rb"[A-Za-z]\xc3[\x80-\xbf]")
 LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 
 
@@ -35,6 +36,8 @@ def decode(data: bytes, file: str, encoding: str | None = None) -> str:
         if data.startswith(magic):
             raise InputError(f"this is {kind}", file)
     known = _unicode_encoding(data)
+    if not known and not encoding and UTF8_ACCENT.search(data):
+        known = "utf-8"  # with stray bytes; as cp1252, one colour could become two
     try:
         text = data.decode(known or encoding or "cp1252")
     except UnicodeDecodeError as error:
@@ -46,8 +49,9 @@ def decode(data: bytes, file: str, encoding: str | None = None) -> str:
         ) from error
     except (LookupError, ValueError) as error:
         raise InputError(f"{encoding!r} is no known text encoding; try cp1252") from error
-    if "\0" in text:
-        raise InputError("this is not a text file, a workbook or a zip archive", file)
+    if (at := text.find("\0")) >= 0:
+        cause = "there is a NUL byte, so this is no text file, and no workbook or zip archive"
+        raise InputError(cause, file, text.count("\n", 0, at) + 1)
     if not known and not encoding:
         # The code page changes how names are spelled, never the score.
         log.warning(

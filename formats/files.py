@@ -70,7 +70,8 @@ class File:
             return "xlsx" if "[Content_Types].xml" in self.archive.namelist() else "zip"
         start = self.text.lstrip()[:1]
         is_list = start == "[" and self.text.rstrip().endswith("]")
-        return "json" if start == "{" or is_list else "text"
+        is_named = self.name.lower().endswith(".json") and "{" in self.text
+        return "json" if start == "{" or is_list or is_named else "text"
 
 
 @dataclass

@@ -49,12 +49,9 @@ def _rows(table: Any, label: str) -> list[Sequence[Any]]:
     if table is None:
         return []
     if hasattr(table, "itertuples"):
-        frame = table.reset_index() if table.index.name not in (None, *table.columns) else table
-        return (
-            [list(frame.columns), *frame.itertuples(index=False, name=None)]
-            if len(frame.columns)
-            else []
-        )
+        frame = table if table.index.name in (None, *table.columns) else table.reset_index()
+        rows = [list(frame.columns), *frame.itertuples(index=False, name=None)]
+        return rows if rows[0] else []
     if hasattr(table, "to_dicts"):  # polars
         table = table.to_dicts()
     if isinstance(table, Mapping):

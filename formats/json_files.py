@@ -168,7 +168,7 @@ def _scalar(value: object, kind: type, where: str) -> object:
         return int(value)
     if kind in (str, float) and type(value) is int and abs(value) < 10**300:
         return kind(value)
-    raise InputError(f"{where} must be {KINDS[kind]}, not {shown(json.dumps(value, default=str))}")
+    raise InputError(f"{where} must be {KINDS[kind]}, not {json.dumps(value, default=str)[:60]}")
 
 
 def _record(data: Mapping[str, Any], kind: Any, where: str) -> Any:

@@ -3,7 +3,7 @@
 import os
 import secrets
 import shutil
-import stat
+import sys
 from collections.abc import Collection
 from pathlib import Path
 
@@ -41,8 +41,7 @@ def write_atomic(path: StrPath, data: str | bytes) -> None:
     content = encoded(data) if isinstance(data, str) else data
     try:
         if _is_stream(Path(path)):
-            with open(path, "ab") as stream:
-                stream.write(content)
+            _pour(Path(path), content)
         else:
             _replace(Path(os.path.realpath(path)), content)
     except OSError as error:
@@ -76,11 +75,20 @@ def _beside(target: Path) -> Path:
     return target.with_name(f".carseq-{secrets.token_hex(6)}.tmp")
 
 
+def _pour(path: Path, content: bytes) -> None:
+    descriptor = _descriptor(path)
+    sys.stdout.flush()
+    # Opening a redirected /dev/stdout anew would write over what else is printed.
+    with open(path if descriptor is None else os.dup(descriptor), "wb") as stream:
+        stream.write(content)
+
+
 def _is_stream(path: Path) -> bool:
     """Whether this is a device, a pipe or an open descriptor, which must not be replaced."""
-    if not path.exists():
-        return False
-    # These lead to a regular file when the shell has redirected them.
-    descriptor = str(path) in ("/dev/stdout", "/dev/stderr") or path.parent == Path("/dev/fd")
-    mode = path.stat().st_mode
-    return descriptor or stat.S_ISCHR(mode) or stat.S_ISFIFO(mode)
+    return path.exists() and (_descriptor(path) is not None or not path.is_file())
+
+
+def _descriptor(path: Path) -> int | None:
+    if str(path.parent) in ("/dev/fd", "/proc/self/fd") and path.name.isdecimal():
+        return int(path.name)
+    return {"/dev/stdout": 1, "/dev/stderr": 2}.get(str(path))

@@ -73,16 +73,20 @@ def renault_files(instance: Instance) -> dict[str, bytes]:
         [("rank", "objective name"), *enumerate(map(OBJECTIVES.get, ranks), 1)],
     )
     files = {f"{part}.txt": _table(rows) for part, rows in zip(PARTS, tables, strict=True)}
+    extras = _extras(instance, ranks)
+    if extras:
+        files[EXTRAS] = _table([("Setting", "Value"), *extras])
+    return files
+
+
+def _extras(instance: Instance, ranks: Sequence[str]) -> list[tuple[str, object]]:
+    """Return the settings that reading the four tables would not give back."""
     implied = BLANK_DAY.replace(
         batch_limit=None if instance.batch_limit == MAX_CARS else instance.batch_limit,
         objectives=[*(ranks or ["paint"]), "energy"],
     )
-    extras = [
-        item for item in settings_of(instance).items() if item not in settings_of(implied).items()
-    ]
-    if extras:
-        files[EXTRAS] = _table([("Setting", "Value"), *extras])
-    return files
+    usual = settings_of(implied)
+    return [(name, value) for name, value in settings_of(instance).items() if value != usual[name]]
 
 
 def _table(rows: Iterable[Sequence[object]]) -> bytes:

@@ -1,12 +1,11 @@
 """The rules table: one ratio rule a row."""
 
 import re
-import unicodedata
 
 from ..problem.errors import InputError
 from ..problem.instance import MAX_RULES, Rule
 from . import headers
-from .cells import Cell, as_whole, fold, plain, shown, whole_or_none
+from .cells import Cell, as_whole, fold, normal, plain, shown, whole_or_none
 from .tables import Row, Sheet, Table, located
 
 # Leading zeros are left out: 01/03 is how a spreadsheet shows a date, and 01:03 a time.
@@ -52,7 +51,7 @@ def _rule(table: Table, row: Row) -> Rule:
 
 
 def _ratio(cell: Cell) -> tuple[int, int]:
-    text = unicodedata.normalize("NFKC", plain(cell, "the ratio"))
+    text = normal(plain(cell, "the ratio"))
     if match := RATIO.fullmatch(text):
         return int(match[1]), int(match[2])
     advice = "write N/P as text, such as 1/3, or use two columns N and P"

@@ -86,9 +86,7 @@ def _entries(sheet: Sheet) -> Iterator[tuple[int, Cell, Cell]]:
             return
     start = next((k for k, row in enumerate(top) if _is_entry(row)), 0)
     names, *rest = rows = sheet.rows[start:]
-    if len(rest) == 1 and header_words(names, NAMES) == len(names.filled) > (
-        len(rest[0].filled) > 1
-    ):
+    if len(rest) == 1 and 1 < header_words(names, NAMES) == len(names.filled):
         yield from ((rest[0].line, k, rest[0].at(c)) for c, k in enumerate(names.cells) if k != "")
         return
     for row in rows:

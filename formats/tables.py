@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..problem.errors import InputError
 from .cells import Cell, Unusable, fold, plain, shown
 from .headers import Headers, spellings
-from .limits import HEADER_REACH, MAX_COLUMNS, MAX_ROWS, too_many_rows
+from .limits import HEADER_REACH, MAX_CELLS, MAX_COLUMNS, MAX_ROWS, too_many_rows
 
 
 class Row(NamedTuple):
@@ -34,7 +34,11 @@ class Sheet:
     @classmethod
     def of(cls, label: str, rows: Iterable[Row], delimited: bool = False) -> "Sheet":
         kept = []
+        cells = 0
         for row in rows:
+            cells += len(row.cells)
+            if cells > MAX_CELLS:
+                raise InputError(f"more than the limit of {MAX_CELLS:,} cells", label, row.line)
             if row.cells.count("") == len(row.cells):
                 continue
             if any(cell != "" for cell in row.cells[MAX_COLUMNS:]):

@@ -1,7 +1,6 @@
 """The vehicles table: one car a row, with its history, read and written."""
 
 import re
-import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
@@ -18,6 +17,7 @@ from .cells import (
     as_whole,
     check_writable,
     fold,
+    normal,
     plain,
     shown,
     without_point_zero,
@@ -116,7 +116,7 @@ class _CarReader:
         if self.coloured and not colour:
             raise InputError("the colour is empty")
         first, line = self.colours.setdefault(_colour_key(colour), (colour, row.line))
-        if colour != first:
+        if colour != first and normal(colour) != normal(first):
             raise InputError(
                 f"colour {shown(colour)} may or may not be the {shown(first)} of line {line}; "
                 "spell them alike, or clearly apart"
@@ -147,7 +147,7 @@ def _listed(cell: Cell) -> list[str]:
 
 
 def _colour_key(colour: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", colour).casefold().split())
+    return normal(colour).casefold().rstrip(".") or colour
 
 
 def _check_option_columns(table: Table, lines: Mapping[Rule, int], rules_file: str) -> None:

@@ -10,7 +10,7 @@ from ..problem.errors import InputError
 from .cells import EXACT_BELOW, SPACES, Cell, Unusable, Verbatim, shown
 from .delimited import needs_guard
 from .files import File
-from .limits import MAX_CELLS, MAX_LINES, MAX_ROWS, too_many_rows
+from .limits import MAX_LINES, MAX_ROWS, too_many_rows
 from .tables import Row, Sheet
 
 UNCALCULATED = Unusable("is a formula without a saved value; open the workbook and save it again")
@@ -97,22 +97,20 @@ def _survey(file: File) -> bool:
     """Refuse a sheet with too many rows before the slow parse; say if there are any formulas."""
     has_formulas = False
     for member in file.archive.infolist():
+        with file.archive.open(member) as stream:
+            part = stream.read(member.file_size + 1)  # fails if the declared size is false
         if member.filename.endswith(".xml"):
-            with file.archive.open(member) as stream:
-                xml = stream.read(member.file_size)
-            if xml.count(b"</c></row>") > MAX_ROWS:
+            if part.count(b"</c></row>") > MAX_ROWS:
                 raise too_many_rows(file.label)
-            has_formulas |= any(tag in xml for tag in (b"</f>", b":f>"))
+            has_formulas |= any(tag in part for tag in (b"</f>", b":f>"))
     return has_formulas
 
 
 def _rows(sheet: Any, formulas: Any, label: str) -> Iterator[Row]:
     typed_rows = formulas.iter_rows() if formulas else iter(())
-    count = 0
     for number, saved in enumerate(sheet.iter_rows(), 1):
-        count += len(saved)
-        if number > MAX_LINES or count > MAX_CELLS:
-            raise InputError(f"the sheet has more than the limit of {MAX_CELLS:,} cells", label)
+        if number > MAX_LINES:
+            raise too_many_rows(label)
         cells = [_value(cell) for cell in saved]
         for column, typed in enumerate(next(typed_rows, ())):
             # A formula that gave "" is saved as an empty string; one never calculated has no type.
