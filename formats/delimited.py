@@ -75,8 +75,10 @@ def _fit(text: str, separator: str, file: str) -> tuple[int, int, int]:
     with suppress(InputError):  # the full read reports it, if this separator wins
         top.extend(islice((row for row in rows if row.filled), HEADER_REACH))
     split = [row for row in top if len(row.cells) > 1]
+    # A quote left in a cell suggests a cut through a quoted value, whose pieces are no headers.
+    whole = [row for row in top if not any(str(cell).count('"') % 2 for cell in row.cells)]
     return (
-        max((header_words(row, ALL_SPELLINGS) for row in top), default=0),
+        max((header_words(row, ALL_SPELLINGS) for row in whole), default=0),
         sum(whole_or_none(row.cells[0]) is not None for row in split),
         len(split),
     )

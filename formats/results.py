@@ -8,7 +8,7 @@ from pathlib import Path
 from ..problem.errors import InputError
 from ..problem.instance import LEVELS, Instance
 from ..problem.result import Result
-from .cells import check_writable, fold
+from .cells import SPACES, check_writable, fold
 from .delimited import csv_bytes, csv_text
 from .files import File
 from .json_files import json_text, load_json, result_from_json, result_to_json
@@ -30,10 +30,12 @@ def check_result_output(path: StrPath, instance: Instance) -> None:
     with located(os.fspath(path)):
         for car in instance.cars:
             check_writable(car.ident, "ident")
-        if extension == ".xlsx":
-            texts = {text for car in instance.cars for text in (car.ident, car.colour)}
+        if extension in (".csv", ".xlsx"):
+            texts = dict.fromkeys(text for car in instance.cars for text in (car.ident, car.colour))
             for text in (*texts, *(rule.name for rule in instance.rules)):
-                check_xlsx_text(text)
+                check_writable(text.strip(SPACES), "the name")
+                if extension == ".xlsx":
+                    check_xlsx_text(text)
 
 
 def write_result(result: Result, path: StrPath) -> None:

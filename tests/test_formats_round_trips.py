@@ -15,7 +15,19 @@ DAY_FILES = ["day", "day.zip", "day.csv", "day.xlsx", "day.json"]
 RESULT_FILES = ["out.txt", "out.csv", "out.xlsx", "out.json"]
 HOSTILE = [
     *("=cmd|' /C calc'!A0", "+1", "-2", "@SUM(A1)", "'=x", "''", '="7"', "007", "7", "7.0"),
-    *("2.2E+10", "#N/A", "#1", '"', 'a"b', "a;b", "a,b", "a\tb", "c\nd", "[bold]x[/]", "<b>&amp;"),
+    *(
+        "2.2E+10",
+        "#N/A",
+        "#1",
+        '"',
+        'a"b',
+        "a;b",
+        "a,ident",
+        "a\tb",
+        "c\nd",
+        "[bold]x[/]",
+        "<b>&amp;",
+    ),
     *("Ident", "id", "1/3", "TRUE", "sep=;", "{", "é", "車"),
 ]
 TEXTS = (
@@ -106,11 +118,11 @@ def test_any_text_in_a_day_comes_back_or_is_refused(tmp_path_factory, texts, nam
         assert formats.read_instance(path) == day
 
 
-@given(st.lists(TEXTS, min_size=1, max_size=3, unique=True), st.sampled_from(RESULT_FILES))
-def test_a_checked_result_is_always_written(tmp_path_factory, texts, name):
+@given(st.lists(TEXTS, min_size=1, max_size=3, unique=True), TEXTS, st.sampled_from(RESULT_FILES))
+def test_a_checked_result_is_always_written(tmp_path_factory, texts, colour, name):
     """Whatever passes the check before the solve is written and read back after it."""
     path = tmp_path_factory.mktemp("text") / name
-    day = Instance([Car(text, text) for text in texts])
+    day = Instance([Car(text, colour) for text in texts])
     try:
         formats.check_result_output(path, day)
     except InputError:
