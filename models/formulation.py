@@ -186,8 +186,8 @@ class Formulation:
         values: dict[str, Ints] = {"place": place, "line": line, "total": loads(self.marks)}
         values["opens"] = np.maximum(np.diff(line[: len(self.colours)], prepend=0), 0)
         for level, (windows, _) in self.ratios.items():
-            rooms = np.array([window.room for window in windows], np.int64)
-            values[level] = np.maximum(loads([window.span for window in windows]) - rooms, 0)
+            over = loads([w.span for w in windows]) - np.array([w.room for w in windows], int)
+            values[level] = np.maximum(over * np.array([w.sign for w in windows], int), 0)
         return values | (self.stairs.values(classes) if self.stairs else {})
 
     def counts(self, order: Ints, modelled: Mapping[str, int]) -> dict[str, int]:

@@ -28,33 +28,51 @@ class Quota(NamedTuple):
 
 
 class Window(NamedTuple):
-    """Each car of a span's load beyond `room` costs `weight`; there can be `most` such cars."""
+    """A span that costs `weight` for each car over its `room`, or with `sign` -1 for each under.
+
+    That slack is never above `most`.
+    """
 
     span: Span
     room: int
+    sign: int
     most: int
     weight: int
 
 
 def ratio_windows(stretch: Stretch, index: int, line: int = 0) -> tuple[list[Window], int]:
-    """Return a rule's windows that the free cars decide, and the violations that they do not."""
-    instance = stretch.instance
-    rule = instance.rules[index]
-    flags = stretch.day.flags[:, index]
+    """Return a rule's violations as the slack of windows, plus a constant."""
+    instance, size = stretch.instance, stretch.size
+    rule, flags = instance.rules[index], stretch.day.flags[:, index]
     before = history_tail(instance, index) if instance.windows == "all" else flags[:0]
     pinned = np.concatenate([before, stretch.pinned(flags), np.zeros_like(before)])
+    start, stop, room = _slide(pinned, len(before) + stretch.start, size, rule.n, rule.p)
     cars = int(flags[stretch.cars].sum())
-    return _slide(pinned, len(before) + stretch.start, stretch.size, cars, rule.n, rule.p, line)
+    least, most = np.maximum(cars - size + stop - start, 0), np.minimum(cars, stop - start)
+    fixed = int(np.maximum(least - room, 0).sum())
+    room = np.clip(room, least, most)
+
+    # Each car stands in P windows, so excess less shortfall is the same in every order. Where it
+    # is positive, counting the shortfall instead hands the solver that much of a bound.
+    overload = cars * rule.p - int(room.sum()) if instance.windows == "all" else 0
+    sign, slack = (-1, room - least) if overload > 0 else (1, most - room)
+    rows = np.column_stack([start, stop, room, slack])[slack > 0]
+    distinct, weights = np.unique(rows, axis=0, return_counts=True)
+    windows = [
+        Window(Span(line, *row[:2]), row[2], sign, row[3], weight)
+        for row, weight in zip(distinct.tolist(), weights.tolist(), strict=True)
+    ]
+    return windows, fixed + max(overload, 0)
 
 
 def batch_quotas(stretch: Stretch, colour: int, line: int) -> list[Quota]:
     """Return the batch limit as a rule: no more than `limit` of any `limit` + 1 cars."""
-    flags = (stretch.day.colour == colour).astype(np.uint8)
-    limit, cars = stretch.day.batch_limit, int(flags[stretch.cars].sum())
-    pinned = stretch.pinned(flags)
-    windows, forced = _slide(pinned, stretch.start, stretch.size, cars, limit, limit + 1, line)
-    impossible = [Quota(Span(line, 0, stretch.size), 0, cars - 1)] if forced else []
-    return impossible + [Quota(window.span, 0, window.room) for window in windows]
+    flags, limit = stretch.day.colour == colour, stretch.day.batch_limit
+    pinned = stretch.pinned(flags.astype(np.uint8))
+    start, stop, room = _slide(pinned, stretch.start, stretch.size, limit, limit + 1)
+    binding = room < np.minimum(flags[stretch.cars].sum(), stop - start)
+    rows = np.column_stack([start, stop, room])[binding].tolist()
+    return [Quota(Span(line, *row[:2]), 0, row[2]) for row in rows]
 
 
 def place_quotas(stretch: Stretch, chain: Ints, line: int) -> list[Quota]:
@@ -72,22 +90,12 @@ def place_quotas(stretch: Stretch, chain: Ints, line: int) -> list[Quota]:
     return quotas
 
 
-def _slide(
-    pinned: Ints, offset: int, size: int, cars: int, n: int, p: int, line: int
-) -> tuple[list[Window], int]:
-    """Slide a rule N/P over `pinned`, where `size` places from `offset` will hold `cars`."""
+def _slide(pinned: Ints, offset: int, size: int, n: int, p: int) -> tuple[Ints, Ints, Ints]:
+    """Return, for each window of P on `pinned`, its free places and what it has left of N.
+
+    The free places are the `size` from `offset` on.
+    """
     sums = np.concatenate([[0], np.cumsum(pinned)])
     room = n - (sums[p:] - sums[:-p])
     first = np.arange(len(room)) - offset
-    start, stop = np.clip(first, 0, size), np.clip(first + p, 0, size)
-    decided = (stop - start == size) | (cars == size)
-    room -= np.where(decided, np.minimum(cars, stop - start), 0)
-    fixed = int(np.maximum(-room, 0).sum())
-    room = np.maximum(room, 0)
-    most = np.minimum(cars, stop - start) - room
-    rows = np.column_stack([start, stop, room, most])[(most > 0) & ~decided]
-    distinct, weights = np.unique(rows, axis=0, return_counts=True)
-    return [
-        Window(Span(line, *row[:2]), *row[2:], weight)
-        for row, weight in zip(distinct.tolist(), weights.tolist(), strict=True)
-    ], fixed
+    return np.clip(first, 0, size), np.clip(first + p, 0, size), room

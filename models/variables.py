@@ -29,8 +29,8 @@ class Variables(ABC):
         # total[span]: the load of a span that starts at place 0.
         totals = self._add("total", [mark.stop for mark in f.marks])
         self.total: dict[Span, Any] = dict(zip(f.marks, totals, strict=True))
-        # excess[level][w]: the cars too many in window w.
-        self.excess = {
+        # slack[level][w]: the cars too many in window w, or too few.
+        self.slack = {
             level: self._add(level, [window.most for window in windows])
             for level, (windows, _) in f.ratios.items()
         }

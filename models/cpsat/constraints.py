@@ -15,7 +15,7 @@ def add_constraints(model: CpModel, v: CpVariables) -> None:
     fill_places(model, v)
     read_lines(model, v)
     keep_quotas(model, v)
-    count_excess(model, v)
+    count_slack(model, v)
     if "paint" in formulation.levels:
         open_batches(model, v)
         if formulation.small:
@@ -51,10 +51,10 @@ def keep_quotas(model: CpModel, v: CpVariables) -> None:
         model.add_linear_constraint(v.load_of(span), least, most)
 
 
-def count_excess(model: CpModel, v: CpVariables) -> None:
+def count_slack(model: CpModel, v: CpVariables) -> None:
     for level, (windows, _) in v.formulation.ratios.items():
-        for window, excess in zip(windows, v.excess[level], strict=True):
-            model.add(v.load_of(window.span) - excess <= window.room)
+        for window, slack in zip(windows, v.slack[level], strict=True):
+            model.add(window.sign * (v.load_of(window.span) - window.room) <= slack)
 
 
 def open_batches(model: CpModel, v: CpVariables) -> None:
@@ -93,6 +93,8 @@ def climb_staircase(model: CpModel, v: CpVariables) -> None:
             model.add_implication(placed[i][k], reached[k][i])
             model.add_implication(reached[k][i], reached[k][i - 1])
             model.add_implication(reached[k][i], reached[k + 1][i])
+    for k, cars in enumerate(v.placed.T.tolist()):
+        model.add(total(cars) == k + 1)
     for i, diverted in enumerate(v.diverted[:-1]):
         for k in range(min(i + 2, size)):
             model.add_bool_or([~reached[k][i + 1], placed[i][k], diverted])

@@ -13,6 +13,8 @@ from .objective import add_objective
 from .variables import CpVariables
 
 LARGE = 100_000  # terms, beyond which a full presolve takes longer than it saves
+# On small days plain clause learning proves most, and the full relaxation most of the rest.
+PORTFOLIO = ("no_lp", "max_lp", "core", "quick_restart_no_lp")
 
 
 def build_model(
@@ -70,7 +72,9 @@ def _solver(formulation: Formulation, run: Run) -> cp_model.CpSolver:
     if formulation.terms > LARGE:
         settings.cp_model_presolve = False
         settings.cp_model_probing_level = settings.symmetry_level = 0
-    elif formulation.level:
-        settings.subsolvers.extend(["core", "max_lp"])
-        settings.num_full_subsolvers = 2
+    elif formulation.small and run.workers == 1:
+        settings.linearization_level = 0
+    elif formulation.small and formulation.level:
+        settings.subsolvers.extend(PORTFOLIO[: run.workers])
+        settings.num_full_subsolvers = min(run.workers, len(PORTFOLIO))
     return solver

@@ -42,15 +42,15 @@ def line_rows(v: LpVariables) -> Rows:
 
 
 def span_rows(v: LpVariables) -> Rows:
-    """Quotas hold the batch limit and the plant limits; windows count their excess."""
+    """Quotas hold the batch limit and the plant limits; windows count their slack."""
     for quota in v.formulation.quotas:
         load = v.load_of(quota.span)
         yield load >= quota.least if quota.least else load <= quota.most
-    for level, excess in v.excess.items():
+    for level, slack in v.slack.items():
         for index, window in enumerate(v.formulation.ratios[level][0]):
             load = v.load_of(window.span)
-            load.addterm(excess[index], -1)
-            yield load <= window.room
+            load.addterm(slack[index], -window.sign)
+            yield load <= window.room if window.sign > 0 else load >= window.room
 
 
 def batch_rows(v: LpVariables) -> Rows:

@@ -23,6 +23,15 @@ class LinearModel:
             self.problem.addConstraint(row)
         self.costs = add_objective(self.variables)
 
+    def in_own_units(self) -> LpProblem:
+        """Return the problem with the level's own value as its objective, for other solvers."""
+        if self.formulation.level:
+            cost = self.costs[self.formulation.level]
+            # Readers disagree on an objective's constant, so a fixed variable carries it.
+            one = self.problem.add_variable("one", 1, 1)
+            self.problem.setObjective(self.problem.objective * cost.unit + cost.constant * one)
+        return self.problem
+
     def start_values(self, order: Ints) -> Ints:
         """Return a value for every variable, in the order of `variables.flat`."""
         return self.variables.values(self.formulation.encode(order))

@@ -1,0 +1,78 @@
+"""Write one level's model to a file, for other solvers."""
+
+import tempfile
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+
+from ..problem.errors import InputError
+from ..problem.instance import Instance, whole_number
+from .formulation import Formulation
+from .stretch import Stretch
+
+LINEAR_SUFFIXES = (".lp", ".mps")
+CPSAT_SUFFIXES = (".pb", ".pbtxt")
+MOST_TERMS = 8_000_000  # as many as can be built in memory without a solver beside them
+
+
+def export_model(
+    instance: Instance,
+    path: str | PathLike[str],
+    *,
+    level: str | None = None,
+    caps: Mapping[str, int] | None = None,
+) -> None:
+    """Write the model that minimises `level` with other levels at or below their `caps`.
+
+    The default level is the first ranked one without a cap. The suffix picks the format.
+    """
+    target = Path(path)
+    suffix = target.suffix.lower()
+    if suffix not in LINEAR_SUFFIXES + CPSAT_SUFFIXES:
+        raise InputError(
+            f"a model file must end in {', '.join(LINEAR_SUFFIXES + CPSAT_SUFFIXES)}", path
+        )
+    formulation = _formulate(instance, level, caps or {})
+    write = _write_linear if suffix in LINEAR_SUFFIXES else _write_cpsat
+    try:
+        # A draft beside the target, so that a failure leaves an older file whole.
+        with tempfile.TemporaryDirectory(prefix=".carseq-", dir=target.parent) as folder:
+            draft = Path(folder, f"model{suffix}")
+            write(formulation, draft)
+            draft.replace(target)
+    except OSError as error:
+        raise InputError(f"cannot write the model: {error.strerror or error}", path) from error
+
+
+def _formulate(instance: Instance, level: str | None, caps: Mapping[str, int]) -> Formulation:
+    ranked = instance.objectives
+    level = level or next((name for name in ranked if name not in caps), ranked[-1])
+    for name in [level, *caps]:
+        if name not in ranked:
+            raise InputError(f"{name} is not among the objectives: {', '.join(ranked)}")
+    if level in caps:
+        raise InputError(f"{level} is the level to minimise, so it cannot have a cap")
+    checked = {name: whole_number(f"the cap on {name}", cap, 0) for name, cap in caps.items()}
+    formulation = Formulation(Stretch.whole(instance), level, checked)
+    if formulation.terms > MOST_TERMS:
+        raise InputError(
+            f"the model for {level} would have about {formulation.terms:,} terms; "
+            f"the most that can be exported is {MOST_TERMS:,}"
+        )
+    return formulation
+
+
+def _write_linear(formulation: Formulation, path: Path) -> None:
+    from .milp.model import LinearModel
+
+    problem = LinearModel(formulation).in_own_units()
+    write = problem.writeLP if path.suffix == ".lp" else problem.writeMPS
+    write(str(path))
+
+
+def _write_cpsat(formulation: Formulation, path: Path) -> None:
+    from .cpsat.solver import build_model
+
+    variables, _ = build_model(formulation, named=True)
+    if not variables.model.export_to_file(str(path)):
+        raise OSError("OR-Tools could not save it")
