@@ -4,29 +4,58 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ...problem.arrays import active_rules, day_arrays, history_tail
+from ...problem.arrays import Ints, active_rules, day_arrays, history_tail
 from ...problem.instance import RATIO_LEVELS, Instance
 
 
 def least_violations(instance: Instance, rule: int) -> int:
-    """Split the windows into P tilings of the day, and count what each tiling cannot hold."""
+    """Return the fewest violations of the rule in any order, if nothing else matters."""
     day = day_arrays(instance)
     most, p = instance.rules[rule].n, instance.rules[rule].p
     if most >= p:
         return 0
-    first = np.arange(1, p + 1)  # the places of each tiling's first window that lie after midnight
-    head = np.minimum(first, day.n)
+    if instance.windows == "inner":
+        return _least_on_inner_windows(day.n, int(day.flags[:, rule].sum()), most, p)
+    return inherited(instance, rule) + int(np.maximum(tiling_overload(instance, rule), 0).sum())
+
+
+def past_loads(instance: Instance, rule: int) -> Ints:
+    """Return the history's option cars in the windows that end at places 0 to P - 1."""
+    return np.append(np.cumsum(history_tail(instance, rule)[::-1], dtype=np.int64)[::-1], 0)
+
+
+def inherited(instance: Instance, rule: int) -> int:
+    """Return the violations that the history causes whatever follows it."""
+    if instance.windows == "inner":
+        return 0
+    return int(np.maximum(past_loads(instance, rule) - instance.rules[rule].n, 0).sum())
+
+
+def tiling_overload(instance: Instance, rule: int) -> Ints:
+    """Split all windows into P tilings of the day; return the option cars less each one's room."""
+    day = day_arrays(instance)
+    most, p = instance.rules[rule].n, instance.rules[rule].p
+    head = np.minimum(np.arange(1, p + 1), day.n)
     whole, tail = np.divmod(day.n - head, p)
-    if instance.windows == "all":
-        past = np.cumsum(history_tail(instance, rule)[::-1], dtype=np.int64)[::-1]
-        past = np.append(past, 0)
-        inherited = int(np.maximum(past - most, 0).sum())
-        room = np.clip(most - past, 0, head) + np.minimum(tail, most)
-    else:
-        inherited = 0
-        room = np.where(head == p, most, head) + tail
-    cars = int(day.flags[:, rule].sum())
-    return inherited + int(np.maximum(cars - room - whole * most, 0).sum())
+    room = np.clip(most - past_loads(instance, rule), 0, head)
+    return int(day.flags[:, rule].sum()) - (room + whole * most + np.minimum(tail, most))
+
+
+def _least_on_inner_windows(n: int, cars: int, most: int, p: int) -> int:
+    """Take the best of the window sets that cover each place `depth` times, as far as they can."""
+    if p > n:
+        return 0
+    depth = np.arange(1, p + 1)
+    periods, rest = divmod(n - p + 1, p)
+    windows = depth * periods + np.minimum(depth, rest)
+    tiled = depth * (cars - n) + windows * (p - most)
+    # The tilings stop short of the day's end. Each window added there covers two places fewer.
+    short = depth <= rest
+    unused = np.where(short, rest - depth, (p - depth) * (periods > 0))
+    ending = np.where(short, depth, depth - rest)
+    gain = unused + ending - 1 - most
+    added = np.clip((gain + 1) // 2, 0, np.minimum(unused, ending))
+    return max(int((tiled + added * (gain - added + 1)).max()), 0)
 
 
 def rule_minima(instance: Instance, level: str) -> dict[int, int]:

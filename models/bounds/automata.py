@@ -1,0 +1,77 @@
+"""One ratio rule as an automaton that reads, car by car, whether the car has the option.
+
+A state lists the room left in each of the P - 1 open windows, the one that closes first in front.
+Room beyond a window's remaining places is cut off, which merges all states with the same future.
+"""
+
+from dataclasses import dataclass
+from math import comb
+
+import numpy as np
+
+from ...problem.arrays import Ints
+from ...problem.instance import Instance
+from .spacing import inherited, least_violations, past_loads, tiling_overload
+
+FORBIDDEN = -1
+MOST_STATES = 4_000
+MOST_CELLS = 200_000  # states times P
+
+Room = tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Automaton:
+    """State 0 is the history's. Both tables go by [state, flag]."""
+
+    rule: int
+    successor: Ints
+    violations: Ints
+
+
+def rule_automaton(instance: Instance, rule: int, allowance: int | None) -> Automaton | None:
+    """Return the automaton of the orders within `allowance`, or None if it is too large."""
+    most, p = instance.rules[rule].n, instance.rules[rule].p
+    limit = min(MOST_STATES, MOST_CELLS // p)
+    if p > limit or comb(p, most) > limit:
+        return None
+    inner = instance.windows == "inner"
+    spare = None if allowance is None else allowance - inherited(instance, rule)
+    # A window that overhangs the day's end does not count on inner windows, so there a violation
+    # is charged only when its window closes. If none is allowed, charging at once is the same.
+    step = _charge_on_closing if inner and spare != 0 else _charge_at_once
+    # A rule that overloads every tiling is at its minimum only if no window closes with room left.
+    full = (
+        not inner
+        and allowance == least_violations(instance, rule)
+        and tiling_overload(instance, rule).min() >= 0
+    )
+    places = np.arange(1, p)
+    start = places if inner else np.clip(most - past_loads(instance, rule)[:-1], 0, places)
+    rooms: list[Room] = [tuple(start.tolist())]
+    numbers = {rooms[0]: 0}
+    arcs = []
+    for room in rooms:
+        for flag in (0, 1):
+            windows = (*room, most)
+            after, violations = step(windows, flag)
+            if (spare is not None and violations > spare) or (full and windows[0] > flag):
+                arcs.append((FORBIDDEN, 0))
+                continue
+            if numbers.setdefault(after, len(rooms)) == len(rooms):
+                rooms.append(after)
+            arcs.append((numbers[after], violations))
+        if len(rooms) > limit:
+            return None
+    table = np.array(arcs, np.int32).reshape(-1, 2, 2)
+    return Automaton(rule, table[..., 0], table[..., 1])
+
+
+def _charge_at_once(windows: Room, flag: int) -> tuple[Room, int]:
+    after = tuple(min(max(room - flag, 0), left) for left, room in enumerate(windows[1:], 1))
+    return after, flag * windows.count(0)
+
+
+def _charge_on_closing(windows: Room, flag: int) -> tuple[Room, int]:
+    after = tuple(min(room - flag, left) for left, room in enumerate(windows[1:], 1))
+    return after, max(flag - windows[0], 0)

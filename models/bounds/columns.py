@@ -1,0 +1,126 @@
+"""Column generation on the flow relaxation.
+
+The linear program only proposes prices. Each bound is the Lagrangian value of such prices, worked
+out by our own dynamic program, so it holds however inexact or unfinished the linear program is.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...problem.budget import Budget
+from .graph import START
+from .master import Master, Solution
+from .pricing import Pricer, tally
+from .relaxation import Floats, Relaxation
+
+TOLERANCE = 1e-4  # far above the rounding errors of the dynamic program
+CONVERGED = 0.02
+LEAST_SWEEPS, MOST_SWEEPS, DECAY = 3.0, 64.0, 0.95
+MOST_STALLS = 8
+CHAINS = 40  # started in each round
+FIRST_WIDTH, LEAST_WIDTH, MOST_WIDTH = 0.1, 0.01, 1000.0
+GROW, SHRINK = 1.3, 0.95
+DEBUG = False
+TIE = 1e-6
+
+
+
+def round_up(value: float) -> int:
+    return math.ceil(value - TOLERANCE)
+
+
+@dataclass(eq=False)
+class Node:
+    """The walks within these row limits, with the best bound on them and the prices behind it."""
+
+    lower: Floats
+    upper: Floats
+    prices: Floats
+    bound: float = 0.0
+    solution: Solution | None = None  # the master's latest
+
+
+class ColumnGeneration:
+    def __init__(self, relaxed: Relaxation) -> None:
+        self.relaxed = relaxed
+        self.master = Master(relaxed)
+        self.pricer = Pricer(relaxed)
+        self.sweeps = LEAST_SWEEPS
+
+    def improve(self, node: Node, budget: Budget) -> Iterator[Solution]:
+        """Raise the node's bound, pausing after each step, until it meets the linear program."""
+        self.master.limit(node.lower, node.upper)
+        width, stalls, last = FIRST_WIDTH, 0, math.inf
+        while not budget.spent and (solution := self.master.solve(node.prices, width)):
+            node.solution = solution
+            yield solution
+            stalls = 0 if solution.moved or node.bound != last else stalls + 1
+            if stalls > MOST_STALLS:
+                return
+            last = node.bound
+            worth, profit = self._settle(solution, stalls > 0, budget)
+            bound, prices = self._lagrangian(node, solution.prices, worth, profit)
+            if DEBUG: print(f"{solution.value:.2f} {bound:.2f} {node.bound:.2f} w{width:.3f} sw{self.sweeps:.1f} {solution.feasible} {len(self.master.states)} {len(self.master.ends)} d{(profit-worth)[1:].max():.3f}")
+            if bound > node.bound:
+                node.bound, node.prices = bound, prices
+                width = min(width * GROW, MOST_WIDTH)
+                yield solution
+            else:
+                width = max(width * SHRINK, LEAST_WIDTH)
+            if solution.value - node.bound < CONVERGED:
+                if solution.feasible or width >= MOST_WIDTH:
+                    return
+                width = min(2 * width, MOST_WIDTH)
+            self._add_chains(solution, worth, profit, stalls > 0)
+
+    def _settle(self, solution: Solution, stalled: bool, budget: Budget) -> tuple[Floats, Floats]:
+        """Spread the worth of the used states to all others; return it with the next sweep's."""
+        # Long cycles of batches show only after many sweeps, so take more when progress stops.
+        self.sweeps = min(2 * self.sweeps, MOST_SWEEPS) if stalled else self.sweeps * DECAY
+        self.sweeps = max(self.sweeps, LEAST_SWEEPS)
+        self.pricer.set_prices(solution.prices)
+        worth = solution.worth
+        profit = self.pricer.sweep(worth)
+        for _ in range(round(self.sweeps) - 1):
+            if budget.spent or (profit - worth)[START + 1 :].max() < 2 * TIE:
+                break
+            worth = np.maximum(profit - TIE, worth if stalled else 0)
+            profit = self.pricer.sweep(worth)
+        return worth, profit
+
+    def _lagrangian(
+        self, node: Node, prices: Floats, worth: Floats, profit: Floats
+    ) -> tuple[float, Floats]:
+        """Return the bound that the prices prove, and prices at which no batch gains any more.
+
+        A walk earns at most `profit[START]`, and `excess` for each batch after its first.
+        """
+        relaxed = self.relaxed
+        excess = max(float((profit - worth)[START + 1 :].max()), 0)
+        value = float(prices @ np.where(prices > 0, node.lower, node.upper) - profit[START])
+        if relaxed.change_cost:  # then there are no more such batches than the walk costs
+            return value / (1 + excess), prices / (1 + excess)
+        return value - excess * (relaxed.most_batches - 1), prices
+
+    def _add_chains(self, solution: Solution, worth: Floats, profit: Floats, long: bool) -> None:
+        """Add each colour's best batches from used states, and those that lead on from them."""
+        by_colour, used = self.pricer.profit, solution.used
+        best_colour = by_colour.argmax(axis=1)
+        worst = START + 1 + int((profit - worth)[START + 1 :].argmax())
+        heads = [(worst, int(best_colour[worst])), (START, int(best_colour[START]))]
+        gains = by_colour[used] - worth[used, None]
+        for picks in np.argsort(-gains, axis=0)[: max(CHAINS // gains.shape[1], 1)]:
+            heads += zip(used[picks].tolist(), range(len(picks)), strict=True)
+        junctions = set() if long else set(used.tolist())
+        batches: dict[tuple[int, int], list[int]] = {}
+        for chain, (state, colour) in enumerate(heads):
+            while (state, colour) not in batches and by_colour[state, colour] > -np.inf:
+                batches[state, colour], after = self.pricer.trace(state, colour)
+                state, colour = after, int(best_colour[after])
+                if profit[state] <= 0 or (chain > 1 and state in junctions):
+                    break
+        if batches:
+            self.master.add(tally(self.relaxed, [(*head, cars) for head, cars in batches.items()]))
