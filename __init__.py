@@ -1,13 +1,24 @@
 """Car sequencing with energy: fast sequences, with a proof of how good they are."""
 
-from .problem.errors import CarseqError, DisagreementError, InputError
-from .problem.instance import Car, Instance, Rates, Rule
-from .problem.result import Result, Verdict
-from .verifier import verify
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .formats import from_table, read_result, read_sequence, write_instance
+    from .formats import write_result as write
+    from .hybrid import bound, solve, tradeoff
+    from .instances import generate, read
+    from .models.export import export_model as export
+    from .problem.errors import CarseqError, DisagreementError, InputError
+    from .problem.instance import Car, Instance, Rates, Rule
+    from .problem.result import Result, Verdict
+    from .reports import Comparison, compare, plot, report
+    from .verifier import verify
 
 __all__ = [
     "Car",
     "CarseqError",
+    "Comparison",
     "DisagreementError",
     "InputError",
     "Instance",
@@ -15,5 +26,44 @@ __all__ = [
     "Result",
     "Rule",
     "Verdict",
+    "bound",
+    "compare",
+    "export",
+    "from_table",
+    "generate",
+    "plot",
+    "read",
+    "read_result",
+    "read_sequence",
+    "report",
+    "solve",
+    "tradeoff",
     "verify",
+    "write",
+    "write_instance",
 ]
+
+# Each name loads on first use, so that a command pays only for the parts it needs.
+_HOMES = {
+    ".formats": ["from_table", "read_result", "read_sequence", "write", "write_instance"],
+    ".hybrid": ["bound", "solve", "tradeoff"],
+    ".instances": ["generate", "read"],
+    ".models.export": ["export"],
+    ".problem.errors": ["CarseqError", "DisagreementError", "InputError"],
+    ".problem.instance": ["Car", "Instance", "Rates", "Rule"],
+    ".problem.result": ["Result", "Verdict"],
+    ".reports": ["Comparison", "compare", "plot", "report"],
+    ".verifier": ["verify"],
+}
+_RENAMED = {"export": "export_model", "write": "write_result"}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(module, __name__), _RENAMED.get(name, name))
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,1 @@
+"""AENO and annealing. Importing either loads numba; importing this package does not."""

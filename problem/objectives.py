@@ -52,3 +52,15 @@ def score_order(instance: Instance, order: Ints) -> dict[str, int]:
     for index, rule in enumerate(instance.rules):
         score[rule.level] += rule_violations(instance, order, index)
     return {**score, "energy": energy(instance.rates, order)}
+
+
+def batch_borders(instance: Instance, order: Ints) -> Ints:
+    """Return the first place of each batch, and then n."""
+    changes = np.flatnonzero(np.diff(day_arrays(instance).colour[order])) + 1
+    return np.concatenate([[0], changes, [len(order)]])
+
+
+def batch_excess(instance: Instance, order: Ints) -> int:
+    """Return the number of cars that stand beyond the batch limit."""
+    lengths = np.diff(batch_borders(instance, order))
+    return int(np.maximum(lengths - day_arrays(instance).batch_limit, 0).sum())

@@ -1,0 +1,49 @@
+"""Artificial ecological niche optimisation, after doi:10.1177/0954405414528168.
+
+Cars are populations, colours habitats, options ecological factors and violations niche overlaps.
+AENO builds a sequence and then mends its overlaps. It never accepts a worse sequence.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...problem.budget import Budget
+from ...problem.findings import Candidate
+from ...problem.instance import Instance
+from ..line import Line
+from .ecosystem import Ecosystem
+from .factors import gather_habitats, priority_optimisation, territorial_differentiation
+from .habitats import artificial_migration, habitat_concentration
+from .populations import initial_population
+
+VISITS = 2000  # populations and habitats that may look for a new place, for one level
+
+
+def aeno(
+    instance: Instance,
+    seed: int,
+    budget: Budget,
+    feasible: ArrayLike,
+    floors: Mapping[str, int],
+    visits: int = VISITS,
+) -> Candidate:
+    """Run the five steps; the energy step is on if energy is ranked.
+
+    Under plant limits, habitats gather by moves from the `feasible` order, since a sequence
+    built afresh would break the limits. A level at its value in `floors` is left alone.
+    """
+    line = Line(instance)
+    ecosystem = Ecosystem(
+        line, np.random.default_rng(seed), budget, energy_aware="energy" in instance.objectives
+    )
+    if line.day.limited:
+        line.load(feasible, ecosystem.levels)
+        gather_habitats(ecosystem)
+    else:
+        habitats = artificial_migration(ecosystem, habitat_concentration(ecosystem))
+        line.load(initial_population(ecosystem, habitats), ecosystem.levels)
+    territorial_differentiation(ecosystem)
+    priority_optimisation(ecosystem, floors, visits)
+    return line.candidate("AENO")

@@ -1,0 +1,68 @@
+"""What AENO's steps share, and its fifth step: energy-aware candidates."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...problem.arrays import Ints, active_rules
+from ...problem.budget import Budget
+from ...problem.instance import RATIO_LEVELS
+from ..line import Line
+
+Reals = NDArray[np.floating]
+NEAR, FAR = 80, 640
+
+
+@dataclass
+class Ecosystem:
+    line: Line
+    rng: np.random.Generator
+    budget: Budget
+    energy_aware: bool
+    stuck: int = 0  # rounds of step 4 without a gain
+
+    @property
+    def horizon(self) -> int:
+        """How far anything may migrate. Step 5 looks further only when nothing near helps."""
+        return min(NEAR << self.stuck // 2, FAR) if self.energy_aware else FAR
+
+    @cached_property
+    def levels(self) -> list[str]:
+        """The levels that AENO compares sequences by. Energy only orders its candidates."""
+        return [level for level in self.line.instance.objectives if level != "energy"] or ["energy"]
+
+    @cached_property
+    def factors(self) -> list[int]:
+        """The ranked rules in priority order: by level, then the most overloaded first."""
+        instance, demand = self.line.instance, self.line.day.flags.mean(axis=0)
+        ordered: list[int] = []
+        for level in self.levels:
+            if level in RATIO_LEVELS:
+                rules = active_rules(instance, level)
+                supply = {k: instance.rules[k].n / instance.rules[k].p for k in rules}
+                ordered += sorted(rules, key=lambda k: supply[k] / (demand[k] + 1e-9))
+        return ordered
+
+    @cached_property
+    def needs(self) -> Reals:
+        """[car, factor]: 1 if the car feeds on the factor."""
+        return self.line.day.flags[:, self.factors].astype(np.float32)
+
+    @cached_property
+    def supply(self) -> Reals:
+        """Per factor, the cars that one place can feed."""
+        rules = self.line.instance.rules
+        return np.array([max(rules[k].n, 1e-3) / rules[k].p for k in self.factors])
+
+    @cached_property
+    def priority(self) -> Reals:
+        levels = [self.line.instance.rules[k].level for k in self.factors]
+        return np.array([1.0 if level == levels[0] else 1e-4 for level in levels])
+
+    def candidate_order(self, distances: Ints | Reals) -> Ints:
+        """Step 5: try the nearest candidates first. Without it, they come in random order."""
+        if self.energy_aware:
+            return np.argsort(distances + self.rng.random(len(distances)))
+        return self.rng.permutation(len(distances))

@@ -1,0 +1,116 @@
+"""Price a move level by level, cheapest first, and apply it if it passes."""
+
+from .batches import batch_delta, paint_delta
+from .edges import edge_delta
+from .jit import inline, kernel
+from .long_rules import long_delta, move_spots
+from .moves import Move, move_keys
+from .ring import drift_delta, energy_delta, update_ring, within_limits
+from .short_rules import block_delta, move_block
+from .state import ENERGY, EXCESS, HPRC, LEVEL_COUNT, LPRC, NEVER, PAINT, State
+
+
+@inline
+def _charge(s: State, level: int, delta: int) -> float:
+    s.delta[level] = delta
+    spare = s.value[level] - s.enough[level]
+    return s.weight[level] * (max(spare + delta, 0) - max(spare, 0))
+
+
+@inline
+def _ratio_charge(s: State, level: int, move: Move, room: float) -> float:
+    """Return the level's charge, or NEVER once its first rules put that well above `room`."""
+    delta = 0
+    if s.edge and (move.lo < s.edge or move.hi > s.n - s.edge):
+        delta -= edge_delta(s, level, move)
+    room += s.credit[level]
+    for block in range(s.block_start[level], s.block_start[level + 1]):
+        delta += block_delta(s, block, move)
+        if _charge(s, level, delta) > room:
+            return NEVER
+    for rule in range(s.long_start[level], s.long_start[level + 1]):
+        delta += long_delta(s, rule, move)
+        if _charge(s, level, delta) > room:
+            return NEVER
+    return _charge(s, level, delta)
+
+
+@kernel
+def passes(s: State, move: Move, room: float) -> bool:
+    """Whether the move is feasible and costs at most `room`. If so, `s.delta` holds its changes.
+
+    Pricing stops when the levels still to come are unlikely to pay for those so far.
+    """
+    credit, level = s.credit, s.first_ratio
+    late = credit[ENERGY] + credit[EXCESS] + s.batch_credit
+    room -= _charge(s, PAINT, paint_delta(s, move))
+    if room + credit[HPRC] + credit[LPRC] + late < 0:
+        return False
+    for later in (credit[HPRC + LPRC - level] + late, late):
+        if s.tracked[level]:
+            room -= _ratio_charge(s, level, move, room + later)
+            if room + later < 0:
+                return False
+        level = HPRC + LPRC - level
+    if s.limited and not within_limits(s, move):
+        return False
+    excess, guide = batch_delta(s, move)
+    room -= _charge(s, EXCESS, excess) + guide
+    if (excess > 0 and not s.tracked[EXCESS]) or room + credit[ENERGY] < 0:
+        return False
+    if s.drift_weight:
+        room -= s.drift_weight * drift_delta(s, move)
+    if s.tracked[ENERGY]:
+        room -= _charge(s, ENERGY, energy_delta(s, move))
+    return room >= 0
+
+
+@kernel
+def _against_best(s: State) -> int:
+    """Return how the priced move's line compares with the best: below 0 if it is better."""
+    for rank in range(s.rank_count):
+        level = s.ranks[rank]
+        enough = s.enough[level]
+        gap = max(s.value[level] + s.delta[level], enough) - max(s.best_value[level], enough)
+        if gap:
+            return gap
+    return 0
+
+
+@kernel
+def save_best(s: State) -> None:
+    if s.unsaved:
+        keys, best = s.keys, s.best_keys
+        for place in range(s.n):
+            best[place] = keys[place]
+        s.unsaved = 0
+
+
+@kernel
+def update_credits(s: State) -> None:
+    for level in range(LEVEL_COUNT):
+        gain = min(s.value[level] - s.hope[level], s.likely_gain[level])
+        s.credit[level] = s.weight[level] * max(gain, 0)
+
+
+@kernel
+def apply(s: State, move: Move) -> None:
+    """Make the move that has just passed."""
+    standing = _against_best(s)
+    # The best line is copied only when the search is about to leave it.
+    if standing > 0:
+        save_best(s)
+    move_keys(s, move)
+    for block in range(s.block_start[LPRC + 1]):
+        move_block(s, block, move)
+    for rule in range(s.long_start[LPRC + 1]):
+        move_spots(s, rule, move)
+    if s.tracked[ENERGY]:
+        update_ring(s, move)
+    for level in range(LEVEL_COUNT):
+        s.value[level] += s.delta[level]
+    if standing < 0 or s.unsaved:
+        s.unsaved = 1
+        for level in range(LEVEL_COUNT):
+            s.best_value[level] = s.value[level]
+    update_credits(s)

@@ -1,0 +1,205 @@
+"""Draw moves. Each starts from an anchor car and a partner that resembles it in some way."""
+
+from typing import NamedTuple
+
+from .batches import batch_end, batch_start, differ
+from .chance import below
+from .jit import inline, kernel
+from .moves import Move
+from .simd import WIDTH, lowest_bit, matches
+from .state import CAR, COLOUR, State
+
+SWAP, EXCHANGE, TRADE, SHIFT, REFLECT, REFLECT_BATCHES, SHIFT_BATCHES, SWAP_BATCHES, EVICT = range(
+    9
+)
+ANYWHERE, AT_OVERLAP, AT_BORDER = range(3)
+
+SCAN = 256  # places searched for a partner
+
+
+class Operator(NamedTuple):
+    kind: int
+    alike: int  # the key bits in which the partner agrees with the anchor
+    reach: int  # how far away the partner may be
+    length: int  # of the longest stretch to move
+    anchor: int
+
+
+@inline
+def _nothing(place: int) -> Move:
+    return Move(place, place, place, place, place, place)
+
+
+@inline
+def _reflection(cut: int, other: int) -> Move:
+    lo, hi = min(cut, other), max(cut, other)
+    return Move(lo, hi, hi, hi, 1, 0) if hi - lo > 1 else _nothing(lo)
+
+
+@inline
+def _exchange(
+    s: State, start: int, end: int, other: int, other_end: int, turn: int, turn_other: int
+) -> Move:
+    """Trade two stretches; the second may be empty. Overlapping stretches make no move."""
+    if other < start:
+        start, end, turn, other, other_end, turn_other = (
+            other, other_end, turn_other, start, end, turn,
+        )  # fmt: skip
+    if start < 0 or end > other or other_end > s.n:
+        return _nothing(start)
+    if end == other and (start == end or other == other_end):
+        return _nothing(start)
+    return Move(start, end, other, other_end, turn, turn_other)
+
+
+@inline
+def _anchor(s: State, operator: Operator) -> int:
+    if operator.anchor == AT_OVERLAP and s.overlap_count:
+        return s.overlaps[below(s, s.overlap_count)]
+    place = s.first_free + below(s, s.n - s.first_free)
+    if operator.anchor == AT_BORDER:
+        # The next batch, not this one: a long batch should be no likelier than a short one.
+        place = batch_end(s, place) if below(s, 2) else batch_start(s, place) - 1
+        return min(max(place, 0), s.n - 1)
+    return place
+
+
+@inline
+def _partner(s: State, operator: Operator, anchor: int) -> int:
+    """Return a place that the anchor car may take, or `anchor` if none is found."""
+    key = s.keys[anchor]
+    lo, hi = max(anchor - operator.reach, 0), min(anchor + operator.reach + 1, s.n)
+    if s.limited:
+        lo, hi = max(lo, s.earliest[key & CAR]), min(hi, s.latest[key & CAR] + 1)
+    drawn = lo + below(s, hi - lo)
+    if not operator.alike:
+        return drawn
+    for place in range(drawn, min(hi, drawn + SCAN), WIDTH):
+        found = matches(s.keys, place, operator.alike, key)
+        if found:
+            place += lowest_bit(found)
+            if place >= hi:
+                break
+            if place > drawn and operator.alike == COLOUR:
+                place += below(s, batch_end(s, place) - place)
+            return place
+    return anchor
+
+
+@inline
+def _swap(s: State, anchor: int, partner: int) -> Move:
+    if not (s.keys[anchor] ^ s.keys[partner]) & s.relevant:
+        return _nothing(anchor)
+    lo, hi = min(anchor, partner), max(anchor, partner)
+    return Move(lo, lo + 1, hi, hi + 1, 0, 0)
+
+
+@kernel
+def _exchange_alike(s: State, operator: Operator, anchor: int, partner: int) -> Move:
+    """Trade two equally long stretches that are alike car by car, in either direction."""
+    ways = below(s, 4)
+    way, other_way = (ways & 1) * 2 - 1, (ways & 2) - 1
+    longest, length = 2 + below(s, operator.length - 1), 1
+    while length < longest:
+        here, there = anchor + way * length, partner + other_way * length
+        if min(here, there) < 0 or max(here, there) >= s.n:
+            break
+        if (s.keys[here] ^ s.keys[there]) & operator.alike:
+            break
+        length += 1
+    if length == 1:
+        return _swap(s, anchor, partner)
+    start = anchor if way > 0 else anchor + 1 - length
+    other = partner if other_way > 0 else partner + 1 - length
+    turn = int(way != other_way)
+    return _exchange(s, start, start + length, other, other + length, turn, turn)
+
+
+@inline
+def _within_batch(s: State, place: int, longest: int) -> tuple[int, int]:
+    """Return a stretch of one colour that starts or ends at `place`."""
+    length = 1 + below(s, longest)
+    if below(s, 2):
+        return place, min(place + length, batch_end(s, place))
+    return max(place + 1 - length, batch_start(s, place)), place + 1
+
+
+@kernel
+def _trade(s: State, operator: Operator, anchor: int, partner: int) -> Move:
+    """Trade parts of two batches, of any two lengths."""
+    start, end = _within_batch(s, anchor, operator.length)
+    other, other_end = _within_batch(s, partner, operator.length)
+    return _exchange(s, start, end, other, other_end, below(s, 2), below(s, 2))
+
+
+@kernel
+def _shift(s: State, operator: Operator, anchor: int, partner: int) -> Move:
+    """Take a stretch out, and put it in beside the partner."""
+    if operator.alike & COLOUR:
+        start, end = _within_batch(s, anchor, operator.length)
+    else:
+        start, end = anchor, anchor + 1 + below(s, operator.length)
+    cut = partner + below(s, 2)
+    return _exchange(s, start, end, cut, cut, below(s, 2), 0) if end <= s.n else _nothing(cut)
+
+
+@kernel
+def _shift_batches(s: State, operator: Operator, anchor: int, partner: int) -> Move:
+    """Move whole batches to a border, or one batch into another of its colour."""
+    start, end = batch_start(s, anchor), batch_end(s, anchor)
+    for _ in range(below(s, operator.length)):
+        if end < s.n:
+            end = batch_end(s, end)
+    cut = partner + below(s, 2)
+    if operator.length > 1 or differ(s.keys[anchor], s.keys[partner]):
+        cut = batch_end(s, partner) if cut > partner else batch_start(s, partner)
+    return _exchange(s, start, end, cut, cut, below(s, 2), 0)
+
+
+@kernel
+def _swap_batches(s: State, anchor: int, partner: int) -> Move:
+    start, end = batch_start(s, anchor), batch_end(s, anchor)
+    other, other_end = batch_start(s, partner), batch_end(s, partner)
+    return _exchange(s, start, end, other, other_end, below(s, 2), below(s, 2))
+
+
+@kernel
+def _evict(s: State, operator: Operator, anchor: int, partner: int) -> Move:
+    """Put a short batch beside another of its colour, in place of the cars that stand there."""
+    start, end = batch_start(s, anchor), batch_end(s, anchor)
+    length = end - start
+    if length > operator.length:
+        return _nothing(anchor)
+    other = batch_end(s, partner) if below(s, 2) else batch_start(s, partner) - length
+    return _exchange(s, start, end, other, other + length, below(s, 2), below(s, 2))
+
+
+@inline
+def propose(s: State, operator: Operator) -> Move:
+    """Return a move, or an empty one if the draw leads nowhere."""
+    anchor = _anchor(s, operator)
+    partner = _partner(s, operator, anchor)
+    kind = operator.kind
+    if partner == anchor:
+        return _nothing(anchor)
+    if kind == SWAP:
+        return _swap(s, anchor, partner)
+    if kind == REFLECT:
+        # Anchor and partner become neighbours.
+        side = below(s, 2)
+        return _reflection(anchor + side, partner + side)
+    if kind == REFLECT_BATCHES:
+        if below(s, 2):
+            return _reflection(batch_end(s, anchor), batch_end(s, partner))
+        return _reflection(batch_start(s, anchor), batch_start(s, partner))
+    if kind == EXCHANGE:
+        return _exchange_alike(s, operator, anchor, partner)
+    if kind == TRADE:
+        return _trade(s, operator, anchor, partner)
+    if kind == SHIFT:
+        return _shift(s, operator, anchor, partner)
+    if kind == SHIFT_BATCHES:
+        return _shift_batches(s, operator, anchor, partner)
+    if kind == SWAP_BATCHES:
+        return _swap_batches(s, anchor, partner)
+    return _evict(s, operator, anchor, partner)

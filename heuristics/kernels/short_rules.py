@@ -1,0 +1,127 @@
+"""Rules with short windows, priced eight lanes at a time from bitsets.
+
+A rule's violations are the sum of max(0, P - distance) over each option car and the Nth option
+car before it. A move changes only pairs that straddle a cut, and a cut has N of them: the j-th
+option car behind it with the (N + 1 - j)-th ahead. Each j of each rule has one lane.
+
+A block of lanes keeps its flags twice, along the line and mirrored. The 32 places on either side
+of a cut are then one read each, nearest first, and a reflection is a copy from the other set.
+"""
+
+from .jit import inline, kernel
+from .moves import Move, Piece, pieces, stays
+from .simd import WIDTH, Lanes, funnel, load, positive_part, splat, store, total, trailing_zeros
+from .state import State
+
+LONGEST_WINDOW = 33
+MOST_LANES = 4  # of one rule
+
+# Rows of a block's spec: P - 1; then for each side, per nearer option car, -1 if a lane skips it.
+REACH, SKIP_BEHIND, SKIP_AHEAD, SPEC_ROWS = 0, 1, MOST_LANES, 2 * MOST_LANES - 1
+
+
+@inline
+def _word(s: State, bitset: int, place: int) -> int:
+    """Return where `place` is kept. Bitset 2b is block b along the line; 2b + 1 mirrors it."""
+    return (bitset * s.words + (place >> 5)) * WIDTH
+
+
+@inline
+def _read(s: State, bitset: int, place: int) -> Lanes:
+    at = _word(s, bitset, place)
+    return funnel(load(s.bits, at + WIDTH), load(s.bits, at), splat(place))
+
+
+@inline
+def _low_bits(count: int) -> int:
+    return (1 << min(count, 32)) - 1
+
+
+@inline
+def _gap(s: State, block: int, flags: Lanes, side: int) -> Lanes:
+    """Return the places between a cut and each lane's own option car."""
+    row = (block * SPEC_ROWS + side) * WIDTH
+    flags = flags & (flags + load(s.block_spec, row))
+    if s.block_deep[block]:
+        flags = flags & (flags + load(s.block_spec, row + WIDTH))
+        flags = flags & (flags + load(s.block_spec, row + 2 * WIDTH))
+    return trailing_zeros(flags)
+
+
+@inline
+def _straddling(s: State, block: int, behind: Lanes, ahead: Lanes) -> Lanes:
+    reach = load(s.block_spec, (block * SPEC_ROWS + REACH) * WIDTH)
+    gaps = _gap(s, block, behind, SKIP_BEHIND) + _gap(s, block, ahead, SKIP_AHEAD)
+    return positive_part(reach - gaps)
+
+
+# The flags behind the pieces joined so far, on the new line and on the old; and the change so far.
+Joined = tuple[Lanes, Lanes, Lanes]
+
+
+@inline
+def _join(s: State, block: int, piece: Piece, joined: Joined) -> Joined:
+    length = piece.end - piece.start
+    if length == 0:
+        return joined
+    new, old, delta = joined
+    inside = splat(_low_bits(length))
+    head = _read(s, 2 * block, piece.start) & inside
+    tail = _read(s, 2 * block + 1, s.n - piece.end) & inside
+    # Flags from beyond a short piece stay in view. Two shifts, since one of 32 is undefined.
+    one, rest = splat(1), splat(min(length, 32) - 1)
+    delta = delta - _straddling(s, block, old, tail)
+    old = old << one << rest | head
+    if piece.turned:
+        head, tail = tail, head
+    delta = delta + _straddling(s, block, new, head)
+    return new << one << rest | tail, old, delta
+
+
+@inline
+def block_delta(s: State, block: int, move: Move) -> int:
+    before, after = _read(s, 2 * block + 1, s.n - move.lo), _read(s, 2 * block, move.hi)
+    right, middle, left = pieces(move)
+    # The old line is joined from its far end, so both meet the pieces in the same order.
+    joined = _join(s, block, right, (before, after, splat(0)))
+    joined = _join(s, block, middle, joined)
+    new, old, delta = _join(s, block, left, joined)
+    return total(delta + _straddling(s, block, new, after) - _straddling(s, block, old, before))
+
+
+@inline
+def _save(s: State, bitset: int, start: int, end: int) -> None:
+    bits, spare = s.bits, s.spare_bits
+    for at in range(_word(s, bitset, start), _word(s, bitset, end - 1) + 1, WIDTH):
+        store(spare, at, load(bits, at))
+
+
+@kernel
+def _restore(s: State, bitset: int, to: int, saved: int, start: int, length: int) -> None:
+    """Copy `length` saved flags from `start` on into `bitset` from `to` on."""
+    bits, spare = s.bits, s.spare_bits
+    skew = to & 31
+    at, source, shift = _word(s, bitset, to), _word(s, saved, start - skew), splat(start - skew)
+    kept, left = _low_bits(skew), skew + length
+    while left > 0:
+        mask = _low_bits(left) & ~kept
+        flags = funnel(load(spare, source + WIDTH), load(spare, source), shift)
+        store(bits, at, load(bits, at) & splat(~mask) | flags & splat(mask))
+        at, source, left, kept = at + WIDTH, source + WIDTH, left - 32, 0
+
+
+@kernel
+def move_block(s: State, block: int, move: Move) -> None:
+    along, mirrored, n = 2 * block, 2 * block + 1, s.n
+    for piece in pieces(move):
+        if not stays(piece):
+            _save(s, along, piece.start, piece.end)
+            _save(s, mirrored, n - piece.end, n - piece.start)
+    for piece in pieces(move):
+        if not stays(piece):
+            length = piece.end - piece.start
+            head, tail = (along, piece.start), (mirrored, n - piece.end)
+            if piece.turned:
+                head, tail = tail, head
+            _restore(s, along, piece.to, head[0], head[1], length)
+            _restore(s, mirrored, n - piece.to - length, tail[0], tail[1], length)

@@ -1,0 +1,106 @@
+"""Everything that one worker's kernels read and write. `heuristics/line.py` fills it in."""
+
+from .cstruct import Bytes, Floats, Int64s, Struct, Words
+
+# Indices into the per-level arrays. EXCESS counts cars beyond the batch limit.
+PAINT, HPRC, LPRC, ENERGY, EXCESS = range(5)
+LEVEL_COUNT = 5
+
+# A key packs a car's number and its three classes, so one compare tells how alike two cars are.
+CAR = 0xFFFF
+COLOUR = CAR << 16
+HPRC_CLASS = CAR << 32
+LPRC_CLASS = -1 << 48
+
+NEVER = 1e300  # the price of a move that breaks a hard limit
+
+
+class State(Struct):
+    # The line
+    n: int
+    keys: Int64s  # per place; keys[-1] is the history's last car, and both ends are padded
+    spare: Int64s  # scratch
+    relevant: int  # the bits of a key that the tracked levels depend on
+    flags: Bytes  # [rule * n + car]
+    rules: Int64s  # per rule: N, P, level
+    rule_count: int
+
+    # Hard limits
+    batch_limit: int
+    limited: int
+    earliest: Int64s  # per car
+    latest: Int64s
+    first_free: int  # places before this one are frozen
+
+    # Short rules, in blocks of eight lanes (short_rules.py)
+    block_start: Int64s  # per level: its blocks end where the next level's start
+    block_spec: Words
+    block_deep: Int64s
+    words: int  # per block and direction
+    bits: Words
+    spare_bits: Words
+
+    # Long rules (long_rules.py)
+    long_start: Int64s  # per level
+    long_spec: Int64s  # per rule: N, P, and its range in `spots`
+    spots: Int64s
+
+    # Inner windows (edges.py)
+    edge: int  # places at either end that a partial window can reach; 0 on all windows
+
+    # The ring buffer (ring.py)
+    top: Int64s  # per place, the latest arrival up to it
+    wait_cost: Int64s
+    idle_power: int
+    peak: int
+    peak_at: int
+    next_peak: int  # of the move last priced
+    next_peak_at: int
+
+    # What is minimised (pricing.py); all per level
+    value: Int64s
+    delta: Int64s  # of the move last priced
+    tracked: Int64s
+    weight: Floats
+    enough: Int64s  # values below this count as this
+    hope: Int64s  # the lowest value that pricing expects to see
+    likely_gain: Int64s  # the most that it expects of one move
+    credit: Floats  # what this level may give back to a move that looks too dear so far
+    ranks: Int64s  # the tracked levels, most important first
+    rank_count: int
+    first_ratio: int  # the ratio level to price first
+
+    # Guides: smooth terms that tilt the plateaus of the true objectives
+    batch_cost: Floats  # per batch length
+    batch_credit: float
+    drift_weight: float
+
+    # The best line so far
+    best_value: Int64s
+    best_keys: Int64s
+    unsaved: int  # the line itself is the best, and best_keys is out of date
+
+    # The annealer (proposals.py, loops.py)
+    random: int
+    temperature: float
+    thresholds: Floats
+    operators: Int64s
+    wheel: Int64s  # operator numbers, each as often as it should be drawn
+    tried: Int64s  # per operator
+    accepted: Int64s
+    changed: Int64s
+    overlaps: Int64s  # places of cars in violated windows
+    overlap_count: int
+    overlap_level: int
+    overlaps_due: int
+    target: int  # stop once the last rank is down to this
+    draws: int
+    moves: int  # draws that gave a move to price
+    halt: Int64s  # set from another thread
+
+    # AENO (loops.py)
+    listed: Int64s  # moves to try in turn
+    room: float
+
+
+open_state = State.opener()

@@ -1,0 +1,105 @@
+"""Lay the ratio rules out for the kernels: short ones in lanes, long ones as lists."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..problem.arrays import Ints, active_rules, day_arrays, history_tail
+from ..problem.instance import RATIO_LEVELS, Instance
+from .kernels import short_rules
+from .kernels.simd import WIDTH
+from .kernels.state import State
+
+FAR = 1 << 30  # a place that no window reaches
+
+
+@dataclass(frozen=True, eq=False)
+class Spacing:
+    """A rule as the kernels price it, on all windows.
+
+    At most N of P *with* the option differs from at most P - N *without* it by a constant,
+    so a rule is priced by whichever of the two has the smaller N.
+    """
+
+    most: int
+    window: int
+    flags: Ints  # per car
+    before: Ints  # the P - 1 places before the day, nearest first
+    after: int  # the flag of every place after the day
+
+    @property
+    def short(self) -> bool:
+        return self.window <= short_rules.LONGEST_WINDOW and self.most <= short_rules.MOST_LANES
+
+
+def spacings(instance: Instance, level: str) -> list[Spacing]:
+    """Return the level's rules, those that most often reject a move first."""
+    found = []
+    for index in active_rules(instance, level):
+        rule, flags = instance.rules[index], day_arrays(instance).flags[:, index]
+        if rule.n > 0:
+            before = history_tail(instance, index)[::-1] * (instance.windows == "all")
+            invert = int(rule.p - rule.n < rule.n)
+            most = rule.p - rule.n if invert else rule.n
+            use = flags.mean() * rule.p / rule.n
+            found.append(
+                (-use, index, Spacing(most, rule.p, flags ^ invert, before ^ invert, invert))
+            )
+    return [spacing for *_, spacing in sorted(found)]
+
+
+def fill_rules(state: State, rules: dict[str, list[Spacing]], order: Ints) -> None:
+    """Write the tables of these levels' rules for a line in this order."""
+    blocks: list[list[tuple[Spacing, int]]] = []
+    long: list[Spacing] = []
+    block_start, long_start = [0, 0], [0, 0]
+    for level in RATIO_LEVELS:
+        ours = rules.get(level, [])
+        lanes = [(rule, skip) for rule in ours if rule.short for skip in range(rule.most)]
+        blocks += [lanes[first : first + WIDTH] for first in range(0, len(lanes), WIDTH)]
+        long += [rule for rule in ours if not rule.short]
+        block_start.append(len(blocks))
+        long_start.append(len(long))
+    state.block_start, state.long_start = block_start, long_start
+    _fill_blocks(state, blocks, order)
+    _fill_lists(state, long, order)
+
+
+def _fill_blocks(state: State, blocks: list[list[tuple[Spacing, int]]], order: Ints) -> None:
+    n = len(order)
+    state.words = words = n // 32 + 2
+    spec = np.zeros((len(blocks), short_rules.SPEC_ROWS, WIDTH), np.int32)
+    bits = _aligned((len(blocks), 2, words, WIDTH))
+    for block, lanes in enumerate(blocks):
+        for lane, (rule, skip) in enumerate(lanes):
+            rows = spec[block, :, lane]
+            rows[short_rules.REACH] = rule.window - 1
+            rows[short_rules.SKIP_BEHIND :][:skip] = -1
+            rows[short_rules.SKIP_AHEAD :][: rule.most - 1 - skip] = -1
+            line = np.full((2, 32 * words), rule.after, np.uint8)
+            line[0, :n] = rule.flags[order]
+            line[1, : n + rule.window - 1] = np.concatenate([line[0, :n][::-1], rule.before])
+            bits[block, :, :, lane] = np.packbits(line, axis=1, bitorder="little").view("<u4")
+    state.block_spec = spec.view(np.uint32)
+    state.block_deep = [any(rule.most > 2 for rule, _ in lanes) for lanes in blocks]
+    state.bits, state.spare_bits = bits, _aligned(bits.shape)
+
+
+def _aligned(shape: tuple[int, ...]) -> Ints:
+    """Return zeroed words that start on a cache line, with readable lanes on either side."""
+    size = int(np.prod(shape))
+    padded = np.zeros(size + 8 * WIDTH, np.uint32)
+    first = 2 * WIDTH + -padded.ctypes.data % 64 // 4
+    return padded[first : first + size].reshape(shape)
+
+
+def _fill_lists(state: State, rules: list[Spacing], order: Ints) -> None:
+    spec, lists, start = [], [np.zeros(0, np.int64)], 0
+    for rule in rules:
+        before = np.concatenate([-1 - np.flatnonzero(rule.before), np.full(rule.most, -FAR)])
+        after = (len(order) if rule.after else FAR) + np.arange(rule.most)
+        today = np.flatnonzero(rule.flags[order])
+        lists.append(np.concatenate([before[: rule.most][::-1], today, after]))
+        spec.append([rule.most, rule.window, start, start + len(lists[-1])])
+        start += len(lists[-1])
+    state.long_spec, state.spots = spec, np.concatenate(lists)

@@ -1,0 +1,66 @@
+"""The child process in which models run: it takes jobs on standard input and sends findings back."""
+
+import importlib
+import os
+import pickle
+import queue
+import shutil
+import signal
+import sys
+import threading
+import time
+from dataclasses import dataclass
+from typing import Any, BinaryIO
+
+from ..problem.budget import Budget
+
+
+@dataclass(frozen=True)
+class Job:
+    """A call of `module.function(**arguments, budget=..., report=...)`."""
+
+    title: str  # for the progress line and for warnings
+    module: str
+    function: str
+    arguments: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Ended:
+    error: str = ""
+
+
+def _listen(jobs: "queue.SimpleQueue[tuple[Job, float]]", parent: BinaryIO, scratch: str) -> None:
+    try:
+        while True:
+            jobs.put(pickle.load(parent))
+    finally:
+        # The parent is gone, even if it was killed outright. Take our own children along.
+        shutil.rmtree(scratch, ignore_errors=True)
+        if hasattr(os, "killpg"):
+            os.killpg(0, signal.SIGKILL)
+        os._exit(1)
+
+
+def serve(scratch: str) -> None:
+    # Solver libraries print to standard output, so findings get a descriptor of their own.
+    channel = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    lock = threading.Lock()
+
+    def send(message: object) -> None:
+        with lock:
+            channel.write(pickle.dumps(message))
+            channel.flush()
+
+    jobs: queue.SimpleQueue[tuple[Job, float]] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(jobs, sys.stdin.buffer, scratch), daemon=True).start()
+    while True:
+        job, deadline = jobs.get()
+        try:
+            function = getattr(importlib.import_module(job.module), job.function)
+            function(**job.arguments, budget=Budget.of(deadline - time.time()), report=send)
+        except Exception as error:
+            send(Ended(f"{type(error).__name__}: {error}"))
+        else:
+            send(Ended())

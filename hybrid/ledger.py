@@ -1,0 +1,150 @@
+"""The record of one solve. Nothing gets in, and so to a user, without passing the verifier."""
+
+import time
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+from ..problem.errors import DisagreementError
+from ..problem.findings import Bound, Candidate, Finding, Infeasible, best_bound
+from ..problem.goal import Goal
+from ..problem.instance import Instance
+from ..problem.result import Buffer, Progress
+from ..verifier import verify
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A verified sequence. Its candidate's counts are the verifier's, on all four objectives."""
+
+    candidate: Candidate
+    buffer: Buffer
+    seconds: float
+
+    @property
+    def score(self) -> dict[str, int]:
+        return dict(self.candidate.counts)
+
+    @property
+    def order(self) -> Sequence[int]:
+        return self.candidate.order
+
+
+class Ledger:
+    def __init__(
+        self, instance: Instance, goal: Goal, on_progress: Callable[[Progress], None] | None = None
+    ) -> None:
+        self.instance, self.goal = instance, goal
+        self.started = time.monotonic()
+        self.phase = "start"
+        self.bounds: list[Bound] = []
+        self.warnings: list[str] = []
+        self.trace: list[Progress] = []
+        self.clash: str | None = None
+        self.seconds_to_first: float | None = None
+        self._entries: list[Entry] = []
+        self._pinned = False
+        self._on_progress = on_progress
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self.started
+
+    def add(self, finding: Finding) -> None:
+        """Take a solver's finding; raise a DisagreementError if it contradicts the verifier."""
+        if isinstance(finding, Candidate):
+            self._keep(self._verified(finding))
+        elif isinstance(finding, Bound):
+            self.bounds.append(finding)
+            self._check(self._entries, [finding])
+        elif isinstance(finding, Infeasible):
+            self.clash = finding.reason
+            self._check(self._entries, [])
+        elif finding.message not in self.warnings:
+            self.warnings.append(finding.message)
+        self.publish()
+
+    def _verified(self, candidate: Candidate) -> Entry:
+        cars = self.instance.cars
+        idents = [cars[k].ident if 0 <= k < len(cars) else "" for k in candidate.order]
+        verdict = verify(self.instance, idents)
+        score, claimed = verdict.score or {}, candidate.counts
+        agreed = all(score.get(k) == claimed.get(k) for k in {*claimed, *self.goal.objectives})
+        if not (verdict.feasible and verdict.buffer and agreed):
+            raise DisagreementError(candidate.source, claimed, score, "; ".join(verdict.problems))
+        entry = Entry(
+            Candidate(candidate.order, score, candidate.source), verdict.buffer, self.seconds
+        )
+        self._check([entry], self.bounds)
+        return entry
+
+    def _check(self, entries: Iterable[Entry], bounds: Sequence[Bound]) -> None:
+        for entry in entries:
+            score = entry.score
+            if self.clash is not None:
+                raise DisagreementError("a proof of infeasibility", {}, score, self.clash)
+            for bound in bounds:
+                if bound.holds_for(score) and bound.value > score[bound.level]:
+                    claimed = {**bound.caps, bound.level: bound.value}
+                    raise DisagreementError(f"the bound '{bound.argument}'", claimed, score)
+
+    def _keep(self, entry: Entry) -> None:
+        """Keep all entries that none dominates: under a tolerance any of them may yet be the best."""
+
+        def dominates(one: Entry, other: Entry) -> bool:
+            return all(one.score[level] <= other.score[level] for level in self.goal.objectives)
+
+        if self.seconds_to_first is None:
+            self.seconds_to_first = entry.seconds
+        if not self._pinned and not any(dominates(known, entry) for known in self._entries):
+            self._entries = [known for known in self._entries if not dominates(entry, known)]
+            self._entries.append(entry)
+
+    def pin(self) -> None:
+        """Keep the sequence that there is, whatever is found: it is the one to be bounded."""
+        self._pinned = True
+
+    @property
+    def caps(self) -> dict[str, int]:
+        return self.goal.caps(entry.score for entry in self._entries)
+
+    def caps_above(self, level: str) -> dict[str, int]:
+        caps = self.caps
+        return {above: caps[above] for above in self.goal.above(level)}
+
+    def best_for(self, level: str) -> Entry:
+        """Return the entry with the least of `level` among those within the caps above it."""
+        caps = self.caps_above(level)
+        within = [e for e in self._entries if all(e.score[k] <= cap for k, cap in caps.items())]
+        return min(within, key=lambda e: [e.score[k] for k in (level, *self.goal.objectives)])
+
+    @property
+    def best(self) -> Entry | None:
+        return self.best_for(self.goal.objectives[-1]) if self._entries else None
+
+    def floor(self, level: str) -> int:
+        """Return the value at which there is nothing more to gain on `level`."""
+        bound = best_bound(self.bounds, level, self.caps_above(level) if self._entries else {})
+        return max(bound.value, self.goal.enough.get(level, 0))
+
+    def settled(self, level: str) -> bool:
+        return bool(self._entries) and self.best_for(level).score[level] <= self.floor(level)
+
+    @property
+    def finished(self) -> bool:
+        return self.clash is not None or all(map(self.settled, self.goal.objectives))
+
+    def reported_bounds(self) -> dict[str, Bound]:
+        """Return each level's best bound among those that hold for the best sequence."""
+        score = best.score if (best := self.best) else {}
+        return {level: best_bound(self.bounds, level, score) for level in self.goal.objectives}
+
+    def publish(self, phase: str | None = None) -> None:
+        """Tell the caller how things stand, and add to the trace if they have changed."""
+        self.phase = phase or self.phase
+        score = best.score if (best := self.best) else None
+        bounds = {level: bound.value for level, bound in self.reported_bounds().items()}
+        progress = Progress(self.seconds, self.phase, score, bounds)
+        if not self.trace or (self.trace[-1].score, self.trace[-1].bounds) != (score, bounds):
+            self.trace.append(progress)
+        if self._on_progress:
+            self._on_progress(progress)

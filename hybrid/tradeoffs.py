@@ -1,0 +1,108 @@
+"""What energy costs in another level, and what a larger buffer buys."""
+
+import threading
+from collections.abc import Callable, Sequence
+
+from ..problem.errors import InputError
+from ..problem.goal import Goal
+from ..problem.instance import Instance, whole_number
+from ..problem.result import Progress, Result
+from ..verifier import verify
+from . import methods
+from .solving import Settings, run_method
+
+
+def tradeoff(
+    instance: Instance,
+    level: str | None = None,
+    *,
+    steps: Sequence[int] = (0, 1, 2, 4, 8),
+    capacities: Sequence[int] | None = None,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    start: Sequence[str] | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    stop: threading.Event | None = None,
+) -> list[Result]:
+    """Return the non-dominated sequences for energy against `level` (paint, if it is ranked).
+
+    The first is the day's best. For each of `steps`, `level` may then rise by that much while the
+    other levels get no worse. With `capacities`, return one result for each buffer size instead,
+    smallest first. The time limit and the iterations are for each point.
+    """
+    settings = Settings(time_limit, iterations, seed, workers, on_progress, stop)
+    if capacities is not None:
+        sizes = sorted({whole_number("a capacity", size, 0) for size in capacities})
+        if not sizes:
+            raise InputError("give at least one capacity")
+        return _by_capacity(instance, sizes, settings, start)
+
+    ranked = [name for name in instance.objectives if name != "energy"]
+    level = level or next((name for name in ["paint", *ranked] if name in ranked), None)
+    if level not in ranked or level is None:
+        raise InputError(f"energy can be traded against {', '.join(ranked) or 'no level here'}")
+    rises = sorted({whole_number("a step", step, 0, 1 << 53) for step in steps} - {0})
+    instance = instance.replace(objectives=[*ranked, "energy"])
+    return _by_step(instance, level, rises, settings, start)
+
+
+def _by_capacity(
+    instance: Instance, sizes: list[int], settings: Settings, start: Sequence[str] | None
+) -> list[Result]:
+    """Start each size from the last one's sequence, so that a larger one is never worse."""
+    results: list[Result] = []
+    goal = Goal(instance.objectives)
+    for size in sizes:
+        day = instance.replace(buffer_capacity=size)
+        starts = [result.sequence for result in results[-1:] if result.sequence]
+        # The user's start may need a larger buffer than this one, but must be sound otherwise.
+        if start is not None and (verify(day, start).feasible or not _fits_any_buffer(day, start)):
+            starts.append(list(start))
+        best = min(starts, key=lambda sequence: _rank(day, sequence), default=None)
+        results.append(run_method(day, "hybrid", methods.hybrid, goal, settings, best)[0])
+        if results[-1].interrupted:
+            break
+    return results
+
+
+def _fits_any_buffer(day: Instance, sequence: Sequence[str]) -> bool:
+    return verify(day.replace(buffer_capacity=None), sequence).feasible
+
+
+def _rank(day: Instance, sequence: Sequence[str]) -> list[int]:
+    score = verify(day, sequence).score
+    return [score[level] for level in day.objectives] if score else []
+
+
+def _by_step(
+    instance: Instance,
+    level: str,
+    rises: list[int],
+    settings: Settings,
+    start: Sequence[str] | None,
+) -> list[Result]:
+    goal = Goal(instance.objectives)
+    first, bounds = run_method(instance, "hybrid", methods.hybrid, goal, settings, start)
+    results = [first]
+    for rise in rises:
+        if first.score is None or results[-1].interrupted:
+            break
+        held = {name: first.score[name] for name in goal.above("energy")}
+        held[level] += rise
+        loose = Goal(instance.objectives, enough=held)
+        result, bounds = run_method(
+            instance, "hybrid", methods.hybrid, loose, settings, results[-1].sequence, known=bounds
+        )
+        results.append(result)
+    return _non_dominated(results, level)
+
+
+def _non_dominated(results: list[Result], level: str) -> list[Result]:
+    scored = [(r.score[level], r.score["energy"], k) for k, r in enumerate(results) if r.score]
+    front: list[tuple[int, int, int]] = []
+    for point in sorted(scored):
+        if not front or point[1] < front[-1][1]:
+            front.append(point)
+    return [results[index] for *_, index in front] or results
