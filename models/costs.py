@@ -63,10 +63,12 @@ def evaluate(
 
 def _paint(v: Variables) -> Cost:
     """Each batch is a change, unless it continues the colour next to the stretch."""
-    opens, line = np.ones(v.opens.shape, int), np.zeros(v.line.shape, int)
-    for colour, place in v.formulation.joins:
-        (line if place else opens)[colour, place] -= 1
-    return _cost(v, v.formulation.stretch.fixed_paint, opens=opens, line=line)
+    formulation = v.formulation
+    joined = np.zeros(v.line.shape, int)
+    for colour, place in formulation.joins:
+        joined[colour, place] -= 1
+    batches = sum(colour.batches for colour in formulation.colours)
+    return _cost(v, formulation.stretch.fixed_paint + batches, extra=1, line=joined)
 
 
 def _energy(v: Variables, stairs: Staircase) -> Cost:

@@ -25,6 +25,11 @@ class Colour(NamedTuple):
     batches: int
     longest: int
 
+    @property
+    def shortest(self) -> int:
+        """The least length of a batch, unless the colour opens an extra one."""
+        return self.cars - (self.batches - 1) * self.longest
+
 
 class Formulation:
     """Minimise `level` (or find any order) on a stretch, with other levels within `caps`.
@@ -131,13 +136,6 @@ class Formulation:
         ends = [(self.stretch.colour_before, 0), (self.stretch.colour_after, self.size - 1)]
         return [(lines[colour], place) for colour, place in ends if colour in lines]
 
-    def shortest_batch(self, colour: Colour) -> int:
-        """Return a batch's least length: over 1 only if the paint cap leaves no batch to spare."""
-        fewest = self.stretch.fixed_paint + sum(c.batches for c in self.colours) - len(self.joins)
-        if self.caps.get("paint") != fewest:
-            return 1
-        return colour.cars - (colour.batches - 1) * colour.longest
-
     @cached_property
     def queues(self) -> list[Ints]:
         """The free look-alikes that may as well leave the ring first in, first out."""
@@ -185,6 +183,9 @@ class Formulation:
 
         values: dict[str, Ints] = {"place": place, "line": line, "total": loads(self.marks)}
         values["opens"] = np.maximum(np.diff(line[: len(self.colours)], prepend=0), 0)
+        values["extra"] = values["opens"].sum(axis=1) - np.array(
+            [c.batches for c in self.colours], int
+        )
         for level, (windows, _) in self.ratios.items():
             over = loads([w.span for w in windows]) - np.array([w.room for w in windows], int)
             values[level] = np.maximum(over * np.array([w.sign for w in windows], int), 0)

@@ -37,6 +37,8 @@ class Variables(ABC):
         if "paint" in f.levels:
             # opens[l, k]: a batch of colour l starts at place k.
             self.opens = self._add("opens", np.ones((len(f.colours), f.size), int))
+            # extra[l]: the batches of colour l beyond the fewest that hold its cars.
+            self.extra = self._add("extra", [c.cars - c.batches for c in f.colours])
         if stairs := f.stairs:
             # placed[i, k]: car i stands at or before place k.
             self.placed = self._add("placed", f.allowed.cumsum(axis=1) > 0)

@@ -64,20 +64,21 @@ def open_batches(model: CpModel, v: CpVariables) -> None:
         model.add(opens[0] == line[0])
         for (before, here), opened in zip(pairwise(line), opens[1:], strict=True):
             model.add_bool_or([before, ~here, opened])
-        model.add(total(opens) >= colour.batches)
+        model.add(total(opens) == colour.batches + v.extra[index])
 
 
 def bound_batch_lengths(model: CpModel, v: CpVariables) -> None:
-    """A car's batch opened not long before it, and a batch lasts for its least length."""
+    """A car's batch opened not long before it, and each batch that ends early costs an extra."""
     for index, colour in enumerate(v.formulation.colours):
-        line, opens = v.line[index].tolist(), v.opens[index].tolist()
-        shortest = v.formulation.shortest_batch(colour)
+        line, opens, extra = v.line[index].tolist(), v.opens[index].tolist(), v.extra[index]
         for k, here in enumerate(line):
             model.add_bool_or([~here, *opens[max(0, k + 1 - colour.longest) : k + 1]])
-            model.add_at_most_one([~here, *opens[max(0, k + 1 - shortest) : k + 1]])
+            model.add_implication(opens[k], here)
             if k:
                 model.add_implication(opens[k], ~line[k - 1])
-        model.add_bool_and([~late for late in opens[len(opens) + 1 - shortest :]])
+        if colour.shortest > 1:
+            for k, here in enumerate([*line, 0]):
+                model.add(total(opens[max(0, k + 1 - colour.shortest) : k + 1]) <= here + extra)
 
 
 def climb_staircase(model: CpModel, v: CpVariables) -> None:

@@ -18,6 +18,8 @@ def all_rows(v: LpVariables) -> Rows:
     yield from span_rows(v)
     if "paint" in v.formulation.levels:
         yield from batch_rows(v)
+        if v.formulation.small:
+            yield from batch_length_rows(v)
     if stairs := v.formulation.stairs:
         yield from staircase_rows(v)
         yield from ring_rows(v, stairs)
@@ -54,17 +56,23 @@ def span_rows(v: LpVariables) -> Rows:
 
 
 def batch_rows(v: LpVariables) -> Rows:
-    """Batches open where a colour follows another; they are enough, and of a possible length."""
-    formulation = v.formulation
-    for colour, line, opens in zip(formulation.colours, v.line, v.opens, strict=False):
-        yield at_least(opens, plus=colour.batches)
-        shortest = formulation.shortest_batch(colour)
-        for k in range(formulation.size):
+    """A batch opens where a colour follows another, and each colour opens enough of them."""
+    for colour, line, opens, extra in zip(
+        v.formulation.colours, v.line, v.opens, v.extra, strict=False
+    ):
+        yield equal(opens, [extra], plus=colour.batches)
+        for k in range(v.formulation.size):
             yield at_least([opens[k], *line[max(0, k - 1) : k]], [line[k]])
-            if formulation.small:
-                yield at_least(opens[max(0, k + 1 - colour.longest) : k + 1], [line[k]])
-                yield at_least([line[k]], opens[max(0, k + 1 - shortest) : k + 1])
-        yield equal([opens[0]], [line[0]])
+
+
+def batch_length_rows(v: LpVariables) -> Rows:
+    """A car's batch opened not long before it, and each batch that ends early costs an extra."""
+    for index, colour in enumerate(v.formulation.colours):
+        for k in range(v.formulation.size + 1):
+            here, opened = v.line[index, k : k + 1], v.opens[index, : k + 1]
+            if len(here):
+                yield at_least(opened[-colour.longest :], here)
+            yield at_least([*here, v.extra[index]], opened[max(0, k + 1 - colour.shortest) :])
 
 
 def staircase_rows(v: LpVariables) -> Rows:
