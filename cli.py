@@ -4,16 +4,18 @@ import os
 import sys
 import threading
 from collections.abc import Callable, Iterable
+from types import ModuleType
 from typing import Any
 
 import click
 
-from . import formats, hybrid, instances, verifier
+from . import formats, instances, verifier
 from .problem.errors import CarseqError
 from .problem.instance import LEVELS, Instance
 from .problem.result import Result
 from .reports import comparison, live, page, paths, saving, tables, terminal, tradeoffs
 from .reports import options as shared
+from .reports.methods import METHODS
 from .reports.options import NATURAL, POSITIVE, Problem, option
 from .reports.text import describe_day
 
@@ -56,8 +58,15 @@ def _stop_on_signal() -> threading.Event:
     return click.get_current_context().with_resource(live.interruptible())
 
 
+def _hybrid() -> ModuleType:
+    """The solvers load on first use, so that `--help` and `verify` start quickly."""
+    from . import hybrid
+
+    return hybrid
+
+
 def _watch(run: Callable[..., Any], day: Instance, stop: threading.Event, **settings: Any) -> Any:
-    hybrid.prepare(terminal.say, stop)
+    _hybrid().prepare(terminal.say, stop)
     with live.progress_line(day.objectives) as on_progress:
         return run(day, on_progress=on_progress, stop=stop, **settings)
 
@@ -110,7 +119,7 @@ _result_outputs = shared.together(
 
 @main.command()
 @click.argument("instance", required=False)
-@option("--method", type=click.Choice(hybrid.METHODS), default="hybrid", help="How to solve.")
+@option("--method", type=click.Choice(METHODS), default="hybrid", help="How to solve.")
 @shared.together(shared.time_limit("the whole solve"), shared.iterations, shared.seed)
 @shared.together(shared.workers, shared.start, shared.cold, shared.milp_solver)
 @option(
@@ -127,7 +136,7 @@ def solve(instance: str | None, **given: Any) -> None:
     if instance is None:
         instance = instances.DEFAULT_SAMPLE
         terminal.say(f"No instance was given: solving the sample {instance}")
-    _solve_with(hybrid.solve, instance, **given)
+    _solve_with(_hybrid().solve, instance, **given)
 
 
 @main.command()
@@ -155,12 +164,12 @@ def verify(instance: str, solution: str | None, problem: Problem, as_json: bool)
 @shared.problem
 def bound(**given: Any) -> None:
     """Prove how far from optimal a sequence can be."""
-    _solve_with(hybrid.bound, **given)
+    _solve_with(_hybrid().bound, **given)
 
 
 @main.command()
 @click.argument("instance")
-@shared.methods(",".join(comparison.DEFAULT_METHODS))
+@shared.methods(",".join(METHODS))
 @shared.together(shared.time_limit("each method"), shared.iterations, shared.seed)
 @shared.together(shared.workers, shared.start, shared.cold, shared.milp_solver)
 @shared.together(_output("Write the comparison: .csv, .json or .md."), shared.report)
@@ -201,7 +210,7 @@ def compare(instance: str, problem: Problem, as_json: bool, **given: Any) -> Non
 @shared.as_json
 @shared.problem
 def tradeoff(instance: str, problem: Problem, extension: str, as_json: bool, **given: Any) -> None:
-    """Show what energy costs in paint changes, or what a larger buffer gains."""
+    """Weigh energy against paint changes, or try several buffer sizes."""
     if given["capacities"] and (given["level"] or given["steps"]):
         raise click.UsageError("--capacities cannot be combined with --level or --steps")
     stop = _stop_on_signal()
@@ -213,7 +222,7 @@ def tradeoff(instance: str, problem: Problem, extension: str, as_json: bool, **g
         tradeoffs.CAPACITY if given["capacities"] else tradeoffs.traded_level(day, given["level"])
     )
     settings = {name: value for name, value in given.items() if value is not None}
-    results = _watch(hybrid.tradeoff, day, stop, start=problem.sequence(start, day), **settings)
+    results = _watch(_hybrid().tradeoff, day, stop, start=problem.sequence(start, day), **settings)
     curve = tradeoffs.Tradeoff(day, axis, results, stop.is_set())
     with saving.Delivery(curve) as delivery:
         delivery.save_points(folder, extension)

@@ -9,11 +9,9 @@ from typing import Any
 from ..problem.errors import CarseqError
 from ..problem.instance import Instance
 from ..problem.result import FORMAT, Progress, Result
-from .methods import COLD, EXACT_METHODS, method_names, rank_key, run_method, share_bounds
+from .methods import COLD, EXACT_METHODS, METHODS, method_names, rank_key, run_method, share_bounds
 from .tables import Table, day_title
 from .text import duration, number, percent
-
-DEFAULT_METHODS = ("aeno", "anneal", "cpsat", "milp", "hybrid")
 
 
 @dataclass(frozen=True)
@@ -64,7 +62,7 @@ class Comparison:
 
 def compare(
     instance: Instance,
-    methods: Iterable[str] = DEFAULT_METHODS,
+    methods: Iterable[str] = METHODS,
     *,
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -94,11 +92,11 @@ def compare(
     }
     results: list[Result] = []
     for name in names:
-        if results and stop and stop.is_set():
-            break
         watch = on_progress and _labelled(on_progress, name)
         results.append(_run(instance, name, name in chilled, on_progress=watch, **settings))
-    return Comparison.of(results, chilled, interrupted=bool(stop and stop.is_set()))
+        if results[-1].interrupted or (stop and stop.is_set()):
+            return Comparison.of(results, chilled, interrupted=True)
+    return Comparison.of(results, chilled)
 
 
 def _run(instance: Instance, name: str, cold: bool, **settings: Any) -> Result:

@@ -8,9 +8,6 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 
-from rich.live import Live
-from rich.progress import BarColumn, MofNCompleteColumn, TimeElapsedColumn, TimeRemainingColumn
-from rich.progress import Progress as Bar
 from rich.text import Text
 
 from ..problem.result import Progress
@@ -69,6 +66,8 @@ def progress_line(objectives: Sequence[str]) -> Iterator[Callable[[Progress], No
     if not _on_terminal():
         yield None
         return
+    from rich.live import Live
+
     line = ProgressLine(objectives)
     with Live(line, console=console(sys.stderr), transient=True, redirect_stdout=False):
         yield line.update
@@ -80,7 +79,13 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
     if not _on_terminal():
         yield lambda done, total: None
         return
-    columns = BarColumn(), MofNCompleteColumn(), "runs", TimeElapsedColumn(), TimeRemainingColumn()
-    with Bar(*columns, console=console(sys.stderr), transient=True, redirect_stdout=False) as bar:
+    from rich import progress
+
+    columns = progress.BarColumn(), progress.MofNCompleteColumn(), "runs"
+    clocks = progress.TimeElapsedColumn(), progress.TimeRemainingColumn()
+    screen = console(sys.stderr)
+    with progress.Progress(
+        *columns, *clocks, console=screen, transient=True, redirect_stdout=False
+    ) as bar:
         task = bar.add_task("", total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -4,12 +4,13 @@ import dataclasses
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from .. import hybrid
 from ..problem.errors import DisagreementError, InputError
 from ..problem.findings import Bound, best_bound
 from ..problem.instance import Instance
 from ..problem.result import Result
 
+# The same as hybrid's, which is not imported here: it would slow the start of every command.
+METHODS = ("aeno", "anneal", "cpsat", "milp", "hybrid")
 EXACT_METHODS = ("cpsat", "milp")
 COLD = "-cold"
 
@@ -17,7 +18,7 @@ COLD = "-cold"
 def method_names(methods: str | Iterable[str]) -> list[str]:
     """Check a list of methods. An exact one may end in `-cold`, for no warm start."""
     names = list(dict.fromkeys(methods.split(",") if isinstance(methods, str) else methods))
-    known = [*hybrid.METHODS, *(name + COLD for name in EXACT_METHODS)]
+    known = [*METHODS, *(name + COLD for name in EXACT_METHODS)]
     for name in names or [""]:
         if name not in known:
             raise InputError(f"methods must be among {', '.join(known)}, not {name!r}")
@@ -26,6 +27,8 @@ def method_names(methods: str | Iterable[str]) -> list[str]:
 
 def run_method(instance: Instance, name: str, cold: bool = False, **settings: Any) -> Result:
     """Solve with one of `method_names`. The result carries that name."""
+    from .. import hybrid
+
     if cold or name.endswith(COLD):
         settings.update(cold=True, start=None)
     result = hybrid.solve(instance, name.removesuffix(COLD), **settings)

@@ -18,13 +18,20 @@ Command = Callable[..., Any]
 NATURAL, POSITIVE = click.IntRange(min=0), click.IntRange(min=1)
 
 
+class _Option(click.Option):
+    """Its help shows no range: `N` says enough."""
+
+    def get_help_extra(self, ctx: click.Context) -> Any:
+        return {}
+
+
 def option(*names: str, help: str, **settings: Any) -> Callable[[Command], Command]:
-    """Declare a click option that shows its default, and no range."""
+    """Declare a click option whose help ends in its default."""
     if settings.get("default") is not None:
         help += f" [default: {settings['default']}]"
     if settings.get("type") in (NATURAL, POSITIVE):
         settings.setdefault("metavar", "N")
-    return click.option(*names, help=help, **settings)
+    return click.option(*names, cls=_Option, help=help, **settings)
 
 
 def together(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
@@ -51,8 +58,8 @@ def level_values(context: click.Context, parameter: click.Parameter, texts: tupl
 
 
 def _seconds(_: click.Context, __: click.Parameter, seconds: float | None) -> float | None:
-    if seconds is not None and not 0 <= seconds < math.inf:
-        raise click.BadParameter(f"{seconds} is not a number of seconds")
+    if seconds is not None and not 0 < seconds < math.inf:
+        raise click.BadParameter(f"{seconds} is not a number of seconds above 0")
     return seconds
 
 
@@ -75,7 +82,7 @@ iterations = option(
     "--iterations", type=NATURAL, help="Search this many moves, repeatably, instead of for 10 s."
 )
 seed = option("--seed", type=NATURAL, default=0, help="Seed of the random choices.")
-workers = option("--workers", type=POSITIVE, help="Cores to use. [default: all]")
+workers = option("--workers", type=POSITIVE, help="Cores to use. [default: all, up to 8]")
 start = option("--start", metavar="SOLUTION", help="Start from the sequence in this file.")
 cold = option("--cold", is_flag=True, help="Give cpsat and milp no warm start.")
 milp_solver = option(

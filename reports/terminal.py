@@ -73,13 +73,14 @@ def show_either(as_json: bool, data: dict[str, Any], *tables: Table) -> None:
 
 def show_result(result: Result, saved: bool) -> None:
     """Print the table and, unless it was saved, the sequence or the way to get it."""
-    unsaved = bool(result.sequence) and not saved
-    printed = unsaved and (len(result.sequence) <= LONGEST_PRINTED_SEQUENCE or result.interrupted)
-    if printed:  # first, so that a long one does not push the table off the screen
-        show_line(f"Sequence: {' '.join(result.sequence)}")
-        show_line("")
+    sequence = f"Sequence: {' '.join(result.sequence)}" if result.sequence and not saved else ""
+    short = len(result.sequence) <= LONGEST_PRINTED_SEQUENCE
+    if sequence and result.interrupted and not short:
+        show_line(sequence)  # first, so that it does not push the table off the screen
     show(result_table(result))
-    if unsaved and not printed:
+    if sequence and short:
+        show_line(sequence)
+    elif sequence and not result.interrupted:
         show_line("To get the sequence, add --output plan.csv (or .xlsx, .json, .txt) or --json.")
 
 
@@ -95,11 +96,12 @@ def _render(table: Table, screen: Console) -> str:
     parts += [Text(plain(note)) for note in table.notes]
     lines = [line for part in parts for line in screen.render_lines(part, options, pad=False)]
     styled = screen.color_system is not None and not screen.no_color
-    return "".join(
+    text = "".join(
         "".join(s.style.render(s.text) if styled and s.style else s.text for s in line).rstrip()
         + "\n"
         for line in lines
     )
+    return text.rstrip("\n") + "\n"
 
 
 def _body(table: Table, width: int) -> list[Any]:

@@ -29,7 +29,7 @@ def percent(share: float | None) -> str:
         return "-"
     if 0 < share < 0.0005:
         return "<0.1%"
-    return f"{share:.1%}" if share else "0%"
+    return f"{share:.0%}" if share in (0, 1) else f"{share:.1%}"
 
 
 def duration(seconds: float | None) -> str:
@@ -43,7 +43,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def listed(values: Iterable[float]) -> str:
-    return " / ".join(map(number, values))
+    return "/".join(number(value).replace(",", "") for value in values)
 
 
 def day_name(instance: Instance) -> str:

@@ -52,7 +52,7 @@ def test_help_version_and_verify_load_no_heavy_library():
     )
     printed = subprocess.check_output([sys.executable, "-c", script], text=True)
     assert re.search(r"^carseq \d+\.\d+", printed, re.MULTILINE)
-    heavy = "numba ortools pulp highspy scipy matplotlib jinja2 openpyxl distributed"
+    heavy = "numpy numba ortools pulp highspy scipy matplotlib jinja2 openpyxl distributed"
     assert not set(heavy.split()) & set(printed.splitlines()[-1].split())
 
 
@@ -101,7 +101,7 @@ def test_the_table_shows_each_level_and_the_way_to_the_sequence(solves):
     """A small day's sequence is printed; for a large one the table says how to get it."""
     score = verify(day := instances.read("tiny-8")).score
     text = run("solve", "tiny-8").stdout
-    assert re.search(rf"paint +{score['paint']} +{score['paint']} +0 +100.0% +no +counting", text)
+    assert re.search(rf"paint +{score['paint']} +{score['paint']} +0 +100% +no +counting", text)
     assert f"mark: {score['hprc'] * 10**6 + score['paint'] * 1000 + score['lprc']}\n" in text
     assert " ".join(car.ident for car in day.cars) in text
     assert "--output" in run("solve", "day-300").stdout

@@ -10,7 +10,7 @@ import pytest
 from carseq import DisagreementError, hybrid, instances, verify
 from carseq.reports import Comparison, compare
 from carseq.reports.comparison import comparison_table
-from carseq.reports.methods import share_bounds
+from carseq.reports.methods import METHODS, share_bounds
 from carseq.reports.saving import read_saved
 from commands import QUICK, awkward_day, result_of, run, run_json
 from days import days, ranked
@@ -79,6 +79,7 @@ def test_compare_runs_warm_and_cold_side_by_side_and_saves_each_format(tmp_path)
 
 def test_a_crash_or_a_stop_keeps_the_finished_methods(monkeypatch):
     """A method that raises gets a column of its own, and methods after a stop are left out."""
+    assert set(METHODS) == set(hybrid.METHODS)
     stop, colds = threading.Event(), []
 
     def solve(day, method, cold=False, **_):

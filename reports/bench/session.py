@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ... import formats, hybrid
+from ...hybrid.solving import Settings
 from ...problem.instance import Instance
 from .. import terminal
 from ..live import progress_bar
@@ -32,6 +33,9 @@ def run_campaign(
     stop: threading.Event,
 ) -> Summary:
     """Do the runs that `folder` does not hold yet. `settings` go to every solve."""
+    checked = Settings(settings["time_limit"], settings["iterations"], 0, settings["workers"])
+    if checked.iterations is None:
+        settings = {**settings, "time_limit": checked.seconds}
     runs = plan(days, methods, seeds, settings, folder)
     if reference and not any(
         name in reference or day.name in reference for name, day in days.items()

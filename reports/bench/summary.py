@@ -137,7 +137,9 @@ class Summary:
         several = len({run.seed for run in self.runs}) > 1
         versus = ["reference"] if self.reference else []
         days = ["day", "method", "best", *["mean"] * several, "mean_gap", "proven", *versus]
-        methods = ["method", "runs", "solved", "failed", "optimal", "proven", "mean_gap"]
+        methods = ["method", "runs", "proven", "mean_gap"]
+        if any(entry["solved"] < entry["runs"] or entry["failed"] for entry in self.by_method):
+            methods[2:2] = ["solved", "failed"]
         methods += ["mean_seconds", *versus, *["reference_with_energy"] * len(versus)]
         return [
             _table("By day, with levels in rank order", days, self.by_day, [], (0, 1)),
@@ -145,7 +147,7 @@ class Summary:
         ]
 
     def _notes(self) -> list[str]:
-        notes = []
+        notes = ["Gaps and times are means; proven counts the runs that proved each level"]
         if self.reference:
             notes.append("W-T-L: runs that win, tie and lose against the reference, energy aside")
         given = [f"{key} {value}" for key, value in self.settings.items() if value is not None]
@@ -184,8 +186,8 @@ _COLUMNS: dict[str, tuple[str, Any]] = {
     "best": ("best", listed),
     "mean": ("mean", listed),
     "proven": ("proven", listed),
-    "mean_gap": ("mean gap", lambda gaps: " / ".join(map(percent, gaps))),
-    "mean_seconds": ("mean time", duration),
+    "mean_gap": ("gap %", lambda gaps: "/".join(percent(gap).rstrip("%") for gap in gaps)),
+    "mean_seconds": ("time", duration),
     "reference": ("W-T-L", _tally),
     "reference_with_energy": ("with energy", _tally),
 }
