@@ -3,7 +3,7 @@
 import os
 import sys
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from types import ModuleType
 from typing import Any
 
@@ -71,10 +71,11 @@ def _watch(run: Callable[..., Any], day: Instance, stop: threading.Event, **sett
         return run(day, on_progress=on_progress, stop=stop, **settings)
 
 
-def _finish(results: Iterable[Result]) -> None:
+def _finish(results: list[Result]) -> None:
     """Print the warnings, and exit with 1 unless there is a sequence."""
-    results = list(results)
-    terminal.warn(dict.fromkeys(text for result in results for text in result.warnings))
+    named = len({result.method for result in results}) > 1
+    texts = (f"{r.method}: {text}" if named else text for r in results for text in r.warnings)
+    terminal.warn(dict.fromkeys(texts))
     if all(result.score is None for result in results):
         sys.exit(1)
 

@@ -5,14 +5,9 @@ import contextlib
 import signal
 import sys
 import threading
-import time
 from collections.abc import Callable, Iterator, Sequence
 
-from rich.text import Text
-
 from ..problem.result import Progress
-from .terminal import console
-from .text import plain
 
 
 @contextlib.contextmanager
@@ -31,31 +26,6 @@ def interruptible() -> Iterator[threading.Event]:
         yield stop
 
 
-class ProgressLine:
-    """One line with the time, the phase and each level's value and bound."""
-
-    def __init__(self, objectives: Sequence[str]) -> None:
-        self._objectives = objectives
-        self._started = time.monotonic()
-        self._latest = Progress(0, "starting", None, {})
-
-    def update(self, progress: Progress) -> None:
-        self._latest = progress
-
-    def __rich__(self) -> Text:
-        point = self._latest
-        line = Text(no_wrap=True, overflow="crop")
-        line.append(f"{time.monotonic() - self._started:.1f} s", "dim")
-        line.append(f" {plain(point.phase)}", "cyan")
-        for level in self._objectives if point.score else ():
-            value, bound = (point.score or {})[level], point.bounds.get(level, 0)
-            line.append(f"  {level} ")
-            line.append(str(value), "bold green" if value == bound else "bold")
-            if 0 < bound < value:
-                line.append(f">={bound}", "dim")
-        return line
-
-
 def _on_terminal() -> bool:
     return sys.stderr is not None and sys.stderr.isatty()
 
@@ -67,6 +37,8 @@ def progress_line(objectives: Sequence[str]) -> Iterator[Callable[[Progress], No
         yield None
         return
     from rich.live import Live
+
+    from .screen import ProgressLine, console
 
     line = ProgressLine(objectives)
     with Live(line, console=console(sys.stderr), transient=True, redirect_stdout=False):
@@ -80,6 +52,8 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
         yield lambda done, total: None
         return
     from rich import progress
+
+    from .screen import console
 
     columns = progress.BarColumn(), progress.MofNCompleteColumn(), "runs"
     clocks = progress.TimeElapsedColumn(), progress.TimeRemainingColumn()
