@@ -153,7 +153,10 @@ def _verdict(result: Result) -> str:
 
 def _notes(comparison: Comparison) -> list[str]:
     best = comparison.best
-    notes = [f"{label(comparison, r)}: {_standing(r, best)}" for r in comparison.results]
+    alike: dict[str, list[str]] = {}
+    for result in comparison.results:
+        alike.setdefault(_standing(result, best), []).append(label(comparison, result))
+    notes = [f"{', '.join(names)}: {standing}" for standing, names in alike.items()]
     if comparison.interrupted:
         notes.append("Interrupted: the last method was cut short, and any after it were not run.")
     return notes

@@ -54,7 +54,7 @@ def describe_day(instance: Instance) -> str:
     """Return the day's size and its hard limits in one line."""
     parts = [
         counted(len(instance.cars), "car"),
-        counted(len({car.colour for car in instance.cars}), "colour"),
+        counted(len({car.colour for car in instance.cars} - {""}), "colour"),
         counted(len(instance.rules), "rule"),
     ]
     if instance.batch_limit is not None:
