@@ -73,6 +73,7 @@ def _write_linear(formulation: Formulation, path: Path) -> None:
 def _write_cpsat(formulation: Formulation, path: Path) -> None:
     from .cpsat.solver import build_model
 
-    variables, _ = build_model(formulation, named=True)
-    if not variables.model.export_to_file(str(path)):
+    variables, _ = build_model(formulation)
+    variables.give_names()
+    if not variables.model.native.export_to_file(str(path)):
         raise OSError("OR-Tools could not save it")

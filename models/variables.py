@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..problem.arrays import Ints
 from .formulation import SHORT_SPAN, Formulation
 from .spans import Span
+from .staircase import Staircase
 
 Block = NDArray[np.object_]
 
@@ -83,6 +84,11 @@ class Variables(ABC):
         if span.stop - span.start <= SHORT_SPAN:
             return self.on(span), [1] * (span.stop - span.start)
         return [self.total[Span(span.line, 0, end)] for end in span[1:]], [-1, 1]
+
+    def spare_takts(self, k: int, stairs: Staircase) -> tuple[list[Any], list[int]]:
+        """Return the takts in the laps at place k, less the wait there, in the same form."""
+        variables = [self.laps[k], *self.reached[k], *self.place[:, k]]
+        return variables, np.r_[stairs.lap_takts, -stairs.steps, stairs.stretch.cars].tolist()
 
     def values(self, classes: Ints) -> Ints:
         """Return the least value of every variable, in order of creation, for these classes."""

@@ -2,121 +2,119 @@
 
 from itertools import pairwise
 
-from ortools.sat.python.cp_model import CpModel, LinearExpr
-
 from ..staircase import Staircase
+from .model import Model
 from .variables import CpVariables
 
-total = LinearExpr.sum
 
-
-def add_constraints(model: CpModel, v: CpVariables) -> None:
+def add_constraints(model: Model, v: CpVariables) -> None:
     formulation = v.formulation
     fill_places(model, v)
     read_lines(model, v)
-    keep_quotas(model, v)
-    count_slack(model, v)
+    count_spans(model, v)
     if "paint" in formulation.levels:
         open_batches(model, v)
         if formulation.small:
             bound_batch_lengths(model, v)
     if stairs := formulation.stairs:
+        track_placed_cars(model, v)
         climb_staircase(model, v)
         charge_ring(model, v, stairs)
         queue_look_alikes(model, v)
 
 
-def fill_places(model: CpModel, v: CpVariables) -> None:
+def fill_places(model: Model, v: CpVariables) -> None:
     """Each place takes one car, and each class as many places as it has cars."""
     for classes in v.place.T.tolist():
-        model.add_exactly_one(classes)
+        model.exactly_one(*classes)
     for places, cars in zip(v.place.tolist(), v.formulation.classes, strict=True):
-        model.add(total(places) == len(cars))
+        model.equal(places, plus=len(cars))
 
 
-def read_lines(model: CpModel, v: CpVariables) -> None:
+def read_lines(model: Model, v: CpVariables) -> None:
     """A place has a colour or an option exactly when its class has."""
     formulation = v.formulation
     for line, classes in zip(v.line.tolist(), formulation.lines, strict=True):
         for has, members in zip(line, v.place[classes].T.tolist(), strict=True):
-            model.add_exactly_one([~has, *members])
-        model.add(total(line) == sum(len(formulation.classes[c]) for c in classes))
+            model.exactly_one(~has, *members)
+        model.equal(line, plus=sum(len(formulation.classes[c]) for c in classes))
     for running, parts in v.running_totals():
-        model.add(running == total(parts))
+        model.equal([running], parts)
 
 
-def keep_quotas(model: CpModel, v: CpVariables) -> None:
-    """The batch limit and the plant limits."""
+def count_spans(model: Model, v: CpVariables) -> None:
+    """Quotas hold the batch limit and the plant limits; windows count their slack."""
     for span, least, most in v.formulation.quotas:
-        model.add_linear_constraint(v.load_of(span), least, most)
-
-
-def count_slack(model: CpModel, v: CpVariables) -> None:
+        model.linear(*v.load(span), least, most)
     for level, (windows, _) in v.formulation.ratios.items():
-        for window, slack in zip(windows, v.slack[level], strict=True):
-            model.add(window.sign * (v.load_of(window.span) - window.room) <= slack)
+        for (span, room, sign, *_), slack in zip(windows, v.slack[level], strict=True):
+            load, weights = v.load(span)
+            limit = {"most" if sign > 0 else "least": room}
+            model.linear([*load, slack], [*weights, -sign], **limit)
 
 
-def open_batches(model: CpModel, v: CpVariables) -> None:
+def open_batches(model: Model, v: CpVariables) -> None:
     """A batch opens where a colour follows another, and each colour opens enough of them."""
     for index, colour in enumerate(v.formulation.colours):
         line, opens = v.line[index].tolist(), v.opens[index].tolist()
-        model.add(opens[0] == line[0])
+        model.equal(opens[:1], line[:1])
         for (before, here), opened in zip(pairwise(line), opens[1:], strict=True):
-            model.add_bool_or([before, ~here, opened])
-        model.add(total(opens) == colour.batches + v.extra[index])
+            model.any_of(before, ~here, opened)
+        model.equal(opens, [v.extra[index]], plus=colour.batches)
 
 
-def bound_batch_lengths(model: CpModel, v: CpVariables) -> None:
+def bound_batch_lengths(model: Model, v: CpVariables) -> None:
     """A car's batch opened not long before it, and each batch that ends early costs an extra."""
     for index, colour in enumerate(v.formulation.colours):
-        line, opens, extra = v.line[index].tolist(), v.opens[index].tolist(), v.extra[index]
+        line, opens = v.line[index].tolist(), v.opens[index].tolist()
         for k, here in enumerate(line):
-            model.add_bool_or([~here, *opens[max(0, k + 1 - colour.longest) : k + 1]])
-            model.add_implication(opens[k], here)
+            model.any_of(~here, *opens[max(0, k + 1 - colour.longest) : k + 1])
+            model.implies(opens[k], here)
             if k:
-                model.add_implication(opens[k], ~line[k - 1])
-        if colour.shortest > 1:
-            for k, here in enumerate([*line, 0]):
-                model.add(total(opens[max(0, k + 1 - colour.shortest) : k + 1]) <= here + extra)
+                model.implies(opens[k], ~line[k - 1])
+        for k in range(len(line) + 1):
+            recent = opens[max(0, k + 1 - colour.shortest) : k + 1]
+            if colour.shortest > 1:
+                model.at_least([*line[k : k + 1], v.extra[index]], recent)
 
 
-def climb_staircase(model: CpModel, v: CpVariables) -> None:
-    """The staircase covers each placed car, and a car that it passes unplaced is diverted."""
-    size = v.formulation.size
-    place, placed, reached = v.place.tolist(), v.placed.tolist(), v.reached.tolist()
-    for i in range(size):
-        model.add(placed[i][0] == place[i][0])
-        model.add(placed[i][-1] == 1)
-        for k in range(1, size):
-            model.add_exactly_one([placed[i][k - 1], place[i][k], ~placed[i][k]])
-        for k in range(i):
-            model.add_implication(placed[i][k], reached[k][i])
-            model.add_implication(reached[k][i], reached[k][i - 1])
-            model.add_implication(reached[k][i], reached[k + 1][i])
+def track_placed_cars(model: Model, v: CpVariables) -> None:
+    """A car stays placed from its place on, and k + 1 cars are placed by place k."""
+    for place, placed in zip(v.place.tolist(), v.placed.tolist(), strict=True):
+        model.equal(placed[:1], place[:1])
+        for (before, by_now), here in zip(pairwise(placed), place[1:], strict=True):
+            model.exactly_one(before, here, ~by_now)
     for k, cars in enumerate(v.placed.T.tolist()):
-        model.add(total(cars) == k + 1)
+        model.equal(cars, plus=k + 1)
+
+
+def climb_staircase(model: Model, v: CpVariables) -> None:
+    """The staircase covers each placed car, and a car that it passes unplaced is diverted."""
+    placed, reached = v.placed.tolist(), v.reached.tolist()
+    for i in range(v.formulation.size):
+        for k in range(i):
+            model.implies(placed[i][k], reached[k][i])
+            model.implies(reached[k][i], reached[k][i - 1])
+            model.implies(reached[k][i], reached[k + 1][i])
     for i, diverted in enumerate(v.diverted[:-1]):
-        for k in range(min(i + 2, size)):
-            model.add_bool_or([~reached[k][i + 1], placed[i][k], diverted])
+        for k in range(i + 2):
+            model.any_of(~reached[k][i + 1], placed[i][k], diverted)
 
 
-def charge_ring(model: CpModel, v: CpVariables, stairs: Staircase) -> None:
+def charge_ring(model: Model, v: CpVariables, stairs: Staircase) -> None:
     """The peak covers the staircase's lead over the places, and laps cover each wait."""
     for k, t, j in stairs.peak_links():
-        model.add_implication(v.reached[k, t], v.peak[j])
+        model.implies(v.reached[k, t], v.peak[j])
     for lower, higher in pairwise(v.peak):
-        model.add_implication(higher, lower)
-    for k, laps in enumerate(v.laps):
-        latest = LinearExpr.weighted_sum(v.reached[k].tolist(), stairs.steps.tolist())
-        arrival = LinearExpr.weighted_sum(v.place[:, k].tolist(), stairs.stretch.cars.tolist())
-        model.add(stairs.lap_takts * laps >= latest - arrival)
+        model.implies(higher, lower)
     if stairs.counts_laps:
-        model.add(total(v.laps.tolist()) >= total(v.diverted.tolist()))
+        model.at_least(v.laps.tolist(), v.diverted.tolist())
+        for k in range(v.formulation.size):
+            model.linear(*v.spare_takts(k, stairs), least=0)
 
 
-def queue_look_alikes(model: CpModel, v: CpVariables) -> None:
+def queue_look_alikes(model: Model, v: CpVariables) -> None:
     """A diverted car stands behind the look-alikes that arrived before it."""
     for first, second in v.formulation.queue_pairs():
         for ahead, behind in zip(v.placed[first], v.placed[second], strict=True):
-            model.add_bool_or([~v.diverted[second], ~behind, ahead])
+            model.any_of(~v.diverted[second], ~behind, ahead)

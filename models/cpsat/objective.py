@@ -1,21 +1,20 @@
-"""The levels as CP-SAT expressions: one is minimised, and the others are held to their caps."""
-
-from ortools.sat.python.cp_model import CpModel, LinearExpr
+"""The levels in CP-SAT: one is minimised, and the others are held to their caps."""
 
 from ..costs import Cost, level_costs
+from .model import Model
 from .variables import CpVariables
 
 
-def add_objective(model: CpModel, v: CpVariables) -> dict[str, Cost]:
+def add_objective(model: Model, v: CpVariables) -> dict[str, Cost]:
     """Add the objective, the caps and the known bounds; return the cost of each level."""
     formulation = v.formulation
     costs = level_costs(v)
     for level, cost in costs.items():
-        value = LinearExpr.weighted_sum(cost.variables, cost.weights) + cost.constant
         if floor := formulation.floors.get(level):
-            model.add(value >= floor)
+            model.linear(cost.variables, cost.weights, least=floor - cost.constant)
         if level == formulation.level:
-            model.minimize(value)
+            model.minimise(cost.variables, cost.weights, cost.constant)
         else:
-            model.add(value <= cost.binding(formulation.caps[level]))
+            cap = cost.binding(formulation.caps[level])
+            model.linear(cost.variables, cost.weights, most=cap - cost.constant)
     return costs

@@ -5,23 +5,24 @@ from collections.abc import Callable
 
 from ortools.sat.python import cp_model
 
+from ...problem.limits import deadline_order
 from ..backend import Outcome, Run
 from ..costs import Cost, evaluate
 from ..formulation import Formulation
 from .constraints import add_constraints
+from .model import Model
 from .objective import add_objective
 from .variables import CpVariables
 
 LARGE = 100_000  # terms, beyond which a full presolve takes longer than it saves
 # On small days plain clause learning proves most, and the full relaxation most of the rest.
-PORTFOLIO = ("no_lp", "max_lp", "core", "quick_restart_no_lp")
+SMALL_PORTFOLIO = ("no_lp", "max_lp", "core", "quick_restart_no_lp")
+FIRST_ORDER_PORTFOLIO = ("quick_restart_no_lp", "no_lp", "max_lp")
 
 
-def build_model(
-    formulation: Formulation, *, named: bool = False
-) -> tuple[CpVariables, dict[str, Cost]]:
-    model = cp_model.CpModel()
-    variables = CpVariables(model, formulation, named=named)
+def build_model(formulation: Formulation) -> tuple[CpVariables, dict[str, Cost]]:
+    model = Model()
+    variables = CpVariables(model, formulation)
     add_constraints(model, variables)
     return variables, add_objective(model, variables)
 
@@ -30,6 +31,8 @@ def solve_with_cpsat(formulation: Formulation, run: Run) -> Outcome:
     variables, costs = build_model(formulation)
     if run.start is not None:
         variables.hint(run.start)
+    elif not formulation.small:
+        _aim_at_deadlines(variables)
     if run.budget.spent:
         return Outcome.STOPPED
 
@@ -40,13 +43,23 @@ def solve_with_cpsat(formulation: Formulation, run: Run) -> Outcome:
     solver = _solver(formulation, run)
     solver.best_bound_callback = on_bound
     listener = _Listener(lambda solution: run.on_order(*evaluate(variables, costs, solution)))
-    status = solver.solve(variables.model, listener)
+    status = solver.solve(variables.model.native, listener)
     if status == cp_model.MODEL_INVALID:
         raise RuntimeError(f"CP-SAT refused the model: {solver.solution_info()}")
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):  # otherwise the bound means nothing
         on_bound(solver.best_objective_bound)
     outcomes = {cp_model.OPTIMAL: Outcome.OPTIMAL, cp_model.INFEASIBLE: Outcome.INFEASIBLE}
     return outcomes.get(status, Outcome.STOPPED)
+
+
+def _aim_at_deadlines(variables: CpVariables) -> None:
+    """Without a start, set out from an order that meets all but perhaps the batch limit."""
+    day = variables.formulation.stretch.day
+    order = deadline_order(day)
+    if len(order) == day.n:
+        variables.hint(order)
+        if day.limited:
+            variables.fill_from_the_left(order)
 
 
 class _Listener(cp_model.CpSolverSolutionCallback):
@@ -69,12 +82,19 @@ def _solver(formulation: Formulation, run: Run) -> cp_model.CpSolver:
     if run.on_log:
         settings.log_search_progress, settings.log_to_stdout = True, False
         solver.log_callback = run.on_log
-    if formulation.terms > LARGE:
-        settings.cp_model_presolve = False
+    portfolio: tuple[str, ...]
+    if formulation.small:
+        portfolio = SMALL_PORTFOLIO
+    else:
+        portfolio = FIRST_ORDER_PORTFOLIO if formulation.level is None else ()
+    if formulation.terms > LARGE or portfolio is FIRST_ORDER_PORTFOLIO:
+        settings.cp_model_presolve = settings.use_sat_inprocessing = False
         settings.cp_model_probing_level = settings.symmetry_level = 0
-    elif formulation.small and run.workers == 1:
+    if portfolio and run.workers == 1:  # one worker ignores the list: set up its first entry
         settings.linearization_level = 0
-    elif formulation.small and formulation.level:
-        settings.subsolvers.extend(PORTFOLIO[: run.workers])
-        settings.num_full_subsolvers = min(run.workers, len(PORTFOLIO))
+        if portfolio[0] == "quick_restart_no_lp":
+            settings.search_branching = cp_model.PORTFOLIO_WITH_QUICK_RESTART_SEARCH
+    elif portfolio:
+        settings.subsolvers.extend(portfolio[: run.workers])
+        settings.num_full_subsolvers = min(run.workers, len(portfolio))
     return solver

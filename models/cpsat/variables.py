@@ -1,38 +1,42 @@
-"""The formulation's variables in CP-SAT, and the hint that gives each of them a value."""
+"""The formulation's variables in CP-SAT, and the ways to point the search at an order."""
 
-from collections.abc import Iterator
-from itertools import repeat
-
-from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
+import numpy as np
+from ortools.sat.python.cp_model import CHOOSE_FIRST, SELECT_MAX_VALUE
 
 from ...problem.arrays import Ints
 from ..formulation import Formulation
-from ..spans import Span
 from ..variables import Variables, variable_names
+from .model import Model
 
 
 class CpVariables(Variables):
-    """`place` comes first in the model, and the other blocks follow without a gap."""
-
-    def __init__(self, model: CpModel, formulation: Formulation, *, named: bool = False) -> None:
-        self.model, self.named = model, named
+    def __init__(self, model: Model, formulation: Formulation) -> None:
+        self.model = model
         super().__init__(formulation)
 
     def create(
         self, block: str, lows: list[int], highs: list[int], shape: tuple[int, ...]
-    ) -> Iterator[IntVar]:
-        names = variable_names(block, shape) if self.named else repeat("")
-        for low, high, name in zip(lows, highs, names, strict=False):
-            if (low, high) == (0, 1):
-                yield self.model.new_bool_var(name)
-            else:
-                yield self.model.new_int_var(low, high, name)
+    ) -> range:
+        return self.model.new_variables(lows, highs)
 
-    def load_of(self, span: Span) -> LinearExpr:
-        return LinearExpr.weighted_sum(*self.load(span))
+    def give_names(self) -> None:
+        variables = self.model.proto.variables
+        for name, block in self.blocks.items():
+            for index, label in zip(block.flat, variable_names(name, block.shape), strict=True):
+                variables[index].name = label
 
     def hint(self, order: Ints) -> None:
-        values = self.values(self.formulation.encode(order))
-        self.model.clear_hints()
-        self.model.proto.solution_hint.vars.extend(range(len(values)))
-        self.model.proto.solution_hint.values.extend(values.tolist())
+        """Give every variable its value in this order."""
+        hint = self.model.proto.solution_hint
+        hint.vars.extend(self.flat.tolist())
+        hint.values.extend(self.values(self.formulation.encode(order)).tolist())
+
+    def fill_from_the_left(self, order: Ints) -> None:
+        """Branch place by place: on this order's class first, then on the largest classes."""
+        formulation = self.formulation
+        largest = np.argsort([-len(cars) for cars in formulation.classes])
+        wanted = self.place[formulation.encode(order), np.arange(formulation.size)]
+        strategy = self.model.proto.search_strategy.add()
+        strategy.variables.extend(np.vstack([wanted, self.place[largest]]).T.ravel().tolist())
+        strategy.variable_selection_strategy = CHOOSE_FIRST
+        strategy.domain_reduction_strategy = SELECT_MAX_VALUE

@@ -1,15 +1,22 @@
 """The constraints as linear rows, chosen for a tight relaxation."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
 from itertools import pairwise
 
-from pulp import LpAffineExpression, LpConstraint, LpConstraintEQ, LpConstraintGE, LpVariable
+from pulp import (
+    LpAffineExpression,
+    LpConstraint,
+    LpConstraintEQ,
+    LpConstraintGE,
+    LpConstraintLE,
+    LpVariable,
+)
 
 from ..staircase import Staircase
 from .variables import LpVariables
 
 Rows = Iterator[LpConstraint]
-Sum = Iterable[LpVariable]
+Sum = Collection[LpVariable]
 
 
 def all_rows(v: LpVariables) -> Rows:
@@ -45,14 +52,14 @@ def line_rows(v: LpVariables) -> Rows:
 
 def span_rows(v: LpVariables) -> Rows:
     """Quotas hold the batch limit and the plant limits; windows count their slack."""
-    for quota in v.formulation.quotas:
-        load = v.load_of(quota.span)
-        yield load >= quota.least if quota.least else load <= quota.most
+    for span, least, most in v.formulation.quotas:
+        sense, limit = (LpConstraintGE, least) if least else (LpConstraintLE, most)
+        yield weighted(*v.load(span), sense, limit)
     for level, slack in v.slack.items():
         for index, window in enumerate(v.formulation.ratios[level][0]):
-            load = v.load_of(window.span)
-            load.addterm(slack[index], -window.sign)
-            yield load <= window.room if window.sign > 0 else load >= window.room
+            load, weights = v.load(window.span)
+            sense = LpConstraintLE if window.sign > 0 else LpConstraintGE
+            yield weighted([*load, slack[index]], [*weights, -window.sign], sense, window.room)
 
 
 def batch_rows(v: LpVariables) -> Rows:
@@ -97,10 +104,8 @@ def ring_rows(v: LpVariables, stairs: Staircase) -> Rows:
     yield from (at_least([lower], [higher]) for lower, higher in pairwise(v.peak))
     if stairs.counts_laps:
         yield at_least(v.laps, v.diverted)
-        for laps, reached, cars in zip(v.laps, v.reached, v.place.T, strict=True):
-            wait = LpAffineExpression(zip(reached, stairs.steps.tolist(), strict=True))
-            wait -= LpAffineExpression(zip(cars, stairs.stretch.cars.tolist(), strict=True))
-            yield wait <= stairs.lap_takts * laps
+        for k in range(v.formulation.size):
+            yield weighted(*v.spare_takts(k, stairs), LpConstraintGE, 0)
 
 
 def queue_rows(v: LpVariables) -> Rows:
@@ -112,14 +117,14 @@ def queue_rows(v: LpVariables) -> Rows:
 
 def equal(left: Sum, right: Sum = (), plus: int = 0) -> LpConstraint:
     """sum(left) == sum(right) + plus"""
-    return LpConstraint(_difference(left, right), LpConstraintEQ, rhs=plus)
+    return weighted([*left, *right], [1] * len(left) + [-1] * len(right), LpConstraintEQ, plus)
 
 
 def at_least(left: Sum, right: Sum = (), plus: int = 0) -> LpConstraint:
     """sum(left) >= sum(right) + plus"""
-    return LpConstraint(_difference(left, right), LpConstraintGE, rhs=plus)
+    return weighted([*left, *right], [1] * len(left) + [-1] * len(right), LpConstraintGE, plus)
 
 
-def _difference(left: Sum, right: Sum) -> LpAffineExpression:
+def weighted(variables: Sum, weights: list[int], sense: int, limit: int) -> LpConstraint:
     """No variable may stand twice. PuLP's operators allow that, and are several times slower."""
-    return LpAffineExpression(dict.fromkeys(left, 1) | dict.fromkeys(right, -1))
+    return LpConstraint(LpAffineExpression(zip(variables, weights, strict=True)), sense, rhs=limit)

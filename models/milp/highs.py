@@ -67,7 +67,7 @@ def _pass_model(model: LinearModel, highs: highspy.Highs) -> None:
     lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
     lp.a_matrix_.start_ = np.cumsum([0, *map(len, rows)]).tolist()
     lp.a_matrix_.index_ = [column[id(variable)] for row in rows for variable in row.expr]
-    lp.a_matrix_.value_ = [weight for row in rows for weight in row.values()]
+    lp.a_matrix_.value_ = [weight for row in rows for weight in row.expr.values()]
     if highs.passModel(lp) == highspy.HighsStatus.kError:
         raise RuntimeError("HiGHS refused the model")
 

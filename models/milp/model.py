@@ -1,6 +1,9 @@
 """The PuLP model, and the way from a solver's numbers back to orders and bounds."""
 
+import gc
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from numpy.typing import ArrayLike
 from pulp import LpProblem
@@ -14,14 +17,27 @@ from .objective import add_objective, safe_bound
 from .variables import LpVariables
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A full day makes a million objects and no garbage, so collecting would only cost time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 class LinearModel:
     def __init__(self, formulation: Formulation) -> None:
         self.formulation = formulation
         self.problem = LpProblem("carseq")
-        self.variables = LpVariables(self.problem, formulation)
-        for row in all_rows(self.variables):
-            self.problem.addConstraint(row)
-        self.costs = add_objective(self.variables)
+        with _collector_paused():
+            self.variables = LpVariables(self.problem, formulation)
+            for row in all_rows(self.variables):
+                self.problem.addConstraint(row)
+            self.costs = add_objective(self.variables)
 
     def in_own_units(self) -> LpProblem:
         """Return the problem with the level's own value as its objective, for other solvers."""

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 
-from pulp import LpAffineExpression, LpContinuous, LpInteger, LpProblem, LpVariable
+from pulp import LpContinuous, LpInteger, LpProblem, LpVariable
 
 from ..formulation import Formulation
-from ..spans import Span
 from ..variables import Variables, variable_names
 
 # These are sums of other variables, so they are whole without being told.
@@ -23,6 +22,3 @@ class LpVariables(Variables):
         kind = LpContinuous if block in IMPLIED_WHOLE else LpInteger
         for name, low, high in zip(variable_names(block, shape), lows, highs, strict=True):
             yield self.problem.add_variable(name, low, high, kind)
-
-    def load_of(self, span: Span) -> LpAffineExpression:
-        return LpAffineExpression(zip(*self.load(span), strict=True))
