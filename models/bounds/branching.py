@@ -7,42 +7,57 @@ import numpy as np
 
 from ...problem.budget import Budget
 from .columns import ColumnGeneration, Node, round_up
-from .master import Solution
+from .relaxation import Floats
 
 FRACTIONAL = 1e-3
 
 
 def branch(flow: ColumnGeneration, root: Node, budget: Budget) -> Iterator[int]:
-    """Yield ever higher bounds: all nodes are pushed above one value before the next is tried."""
-    nodes = [root]
-    while not budget.spent:
-        floor = min(round_up(node.bound) for node in nodes)
-        yield floor
-        todo = [node for node in nodes if round_up(node.bound) == floor]
-        nodes = [node for node in nodes if round_up(node.bound) > floor]
+    """Yield ever higher bounds: all leaves are pushed above one value before the next is tried."""
+    leaves = [root]
+    floor = round_up(root.bound)
+    # Per row: the halves that splitting it has made, and those that rose above the floor at once.
+    tried, closed = np.ones(len(root.lower)), np.ones(len(root.lower))
+    while True:
+        todo = [(leaf, 0) for leaf in leaves if round_up(leaf.bound) <= floor]
+        leaves = [leaf for leaf in leaves if round_up(leaf.bound) > floor]
         while todo:
-            node = todo.pop()
-            for solution in flow.improve(node, budget):
-                if round_up(node.bound) > floor:
-                    break
-                if solution.feasible and round_up(solution.value) <= floor:
-                    break
-            if round_up(node.bound) > floor:
-                nodes.append(node)
-            elif node.solution and not budget.spent and (halves := _split(flow, node, node.solution)):
+            node, row = todo.pop()
+            tried[row] += 1
+            if _rises_above(flow, node, floor, budget):
+                closed[row] += 1
+                leaves.append(node)
+            elif halves := _split(flow, node, closed / tried):
                 todo += halves
             else:
-                if DEBUG: print('stuck',len(nodes),len(todo),node.bound,node.solution.value,node.solution.feasible,node.solution.activity[flow.relaxed.batch_rows].round(2))
                 return
-DEBUG=False
+            if budget.spent and todo:
+                return
+        floor = min(round_up(leaf.bound) for leaf in leaves)
+        yield floor
+        if budget.spent:
+            return
 
-def _split(flow: ColumnGeneration, node: Node, solution: Solution) -> list[Node]:
-    rows = slice(flow.relaxed.batch_rows.start, flow.relaxed.change_row + 1)
-    batches = solution.activity[rows]
-    rise = np.ceil(batches - FRACTIONAL) - batches
-    if rise.max() < FRACTIONAL:
+def _rises_above(flow: ColumnGeneration, node: Node, floor: int, budget: Budget) -> bool:
+    """Improve the node until it is clear on which side of `floor` its linear program lies."""
+    for solution in flow.improve(node, budget):
+        if round_up(node.bound) > floor or (solution.feasible and round_up(solution.value) <= floor):
+            break
+    return round_up(node.bound) > floor
+
+
+def _split(flow: ColumnGeneration, node: Node, success: Floats) -> list[tuple[Node, int]]:
+    """Return two halves of the node with the row that parts them; none if all counts are whole."""
+    if node.solution is None:
         return []
-    colour = int(np.where(rise < FRACTIONAL, 0, rise * (1.2 - rise)).argmax())
+    rows = np.arange(flow.relaxed.batch_rows.start, flow.relaxed.change_row + 1)
+    counts = np.clip(node.solution.activity, node.lower, node.upper)
+    rows = rows[abs(counts[rows] - counts[rows].round()) > FRACTIONAL]
+    if not len(rows):
+        return []
+    part = counts[rows] % 1
+    row = int(rows[(success[rows] ** 2 * (1 - part) * (part + 0.2)).argmax()])
     fewer, more = node.upper.copy(), node.lower.copy()
-    fewer[rows][colour], more[rows][colour] = np.floor(batches[colour]), np.ceil(batches[colour])
-    return [dataclasses.replace(node, upper=fewer), dataclasses.replace(node, lower=more)]
+    fewer[row], more[row] = np.floor(counts[row]), np.ceil(counts[row])
+    halves = dataclasses.replace(node, upper=fewer), dataclasses.replace(node, lower=more)
+    return [(half, row) for half in halves]

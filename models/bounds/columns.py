@@ -20,11 +20,11 @@ TOLERANCE = 1e-4  # far above the rounding errors of the dynamic program
 CONVERGED = 0.02
 LEAST_SWEEPS, MOST_SWEEPS, DECAY = 3.0, 64.0, 0.95
 MOST_STALLS = 8
-CHAINS = 40  # started in each round
-FIRST_WIDTH, LEAST_WIDTH, MOST_WIDTH = 0.1, 0.01, 1000.0
+CHAINS, MOST_BATCHES = 40, 1_000  # in each step
+PAINT_BOX, RATIO_BOX = 0.3, 2.0  # how far the price of a car may move in one step, at first
+LEAST_WIDTH, MOST_WIDTH = 0.03, 300.0  # as multiples of that
 GROW, SHRINK = 1.3, 0.95
-DEBUG = False
-TIE = 1e-6
+TIE = 1e-6  # charged for each batch, so that a way out beats a cycle that gains nothing
 
 
 
@@ -49,12 +49,17 @@ class ColumnGeneration:
         self.master = Master(relaxed)
         self.pricer = Pricer(relaxed)
         self.sweeps = LEAST_SWEEPS
+        self.box = np.full(len(relaxed.lower), PAINT_BOX if relaxed.change_cost else RATIO_BOX)
+        self.box[relaxed.batch_rows.start :] *= 4
 
     def improve(self, node: Node, budget: Budget) -> Iterator[Solution]:
         """Raise the node's bound, pausing after each step, until it meets the linear program."""
         self.master.limit(node.lower, node.upper)
-        width, stalls, last = FIRST_WIDTH, 0, math.inf
-        while not budget.spent and (solution := self.master.solve(node.prices, width)):
+        width, stalls, last = 1.0, 0, math.inf
+        while not budget.spent:
+            solution = self.master.solve(node.prices, width * self.box)
+            if solution is None:
+                return
             node.solution = solution
             yield solution
             stalls = 0 if solution.moved or node.bound != last else stalls + 1
@@ -63,7 +68,6 @@ class ColumnGeneration:
             last = node.bound
             worth, profit = self._settle(solution, stalls > 0, budget)
             bound, prices = self._lagrangian(node, solution.prices, worth, profit)
-            if DEBUG: print(f"{solution.value:.2f} {bound:.2f} {node.bound:.2f} w{width:.3f} sw{self.sweeps:.1f} {solution.feasible} {len(self.master.states)} {len(self.master.ends)} d{(profit-worth)[1:].max():.3f}")
             if bound > node.bound:
                 node.bound, node.prices = bound, prices
                 width = min(width * GROW, MOST_WIDTH)
@@ -120,7 +124,8 @@ class ColumnGeneration:
             while (state, colour) not in batches and by_colour[state, colour] > -np.inf:
                 batches[state, colour], after = self.pricer.trace(state, colour)
                 state, colour = after, int(best_colour[after])
-                if profit[state] <= 0 or (chain > 1 and state in junctions):
+                joined = chain > 1 and state in junctions
+                if joined or profit[state] <= 0 or len(batches) > MOST_BATCHES:
                     break
         if batches:
             self.master.add(tally(self.relaxed, [(*head, cars) for head, cars in batches.items()]))

@@ -5,20 +5,31 @@ the sum of `reach[k] - k`, and the peak is the largest term, so a floor on the r
 the energy. Each cap gives such a floor, and their maximum is one too.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from ...problem.arrays import NO_COLOUR, DayArrays, Ints, day_arrays
+from ...problem.budget import Budget
+from ...problem.findings import Bound
 from ...problem.instance import Instance, Rule
 from .counting import free_start, least_batches
+from .lots import waiting_energy
 from .spacing import allowances
 
 MOST_CELLS = 20_000_000  # of a table with a row for each car
 
 
-def held_energy(instance: Instance, caps: Mapping[str, int]) -> int:
-    """Return the least energy of an order within the plant limits and the caps."""
+def energy_bounds(instance: Instance, caps: Mapping[str, int], budget: Budget) -> Iterator[Bound]:
+    additional, idle = held_energy(instance, caps)
+    yield Bound("energy", additional + idle, "held cars", caps)
+    if "paint" in caps:
+        for additional in waiting_energy(instance, caps["paint"], budget):
+            yield Bound("energy", additional + idle, "colour turns", caps)
+
+
+def held_energy(instance: Instance, caps: Mapping[str, int]) -> tuple[int, int]:
+    """Return the least additional and idle energy within the plant limits and the caps."""
     day, rates = day_arrays(instance), instance.rates
     reach = _reach_of_limits(day)
     diverted = int(np.count_nonzero(day.earliest > np.arange(day.n)))
@@ -33,9 +44,8 @@ def held_energy(instance: Instance, caps: Mapping[str, int]) -> int:
     peak = int(lead.max())
     diverted = max(diverted, peak)
     laps = max(diverted, -(-int(lead.sum()) // rates.lap_takts))
-    return (
-        rates.divert_energy * diverted + rates.lap_energy * laps + rates.idle_power * (day.n + peak)
-    )
+    additional = rates.divert_energy * diverted + rates.lap_energy * laps
+    return additional, rates.idle_power * (day.n + peak)
 
 
 def _reach_of_limits(day: DayArrays) -> Ints:
@@ -46,7 +56,7 @@ def _reach_of_limits(day: DayArrays) -> Ints:
 
 
 def _reach_of_rule(flags: Ints, rule: Rule, allowance: int) -> Ints:
-    """The first places need enough cars without the option, and enough with it to spare the rest."""
+    """The first places need enough cars without the option, and with it, to spare the rest."""
     n = len(flags)
     places = np.arange(1, n + 1)
     with_option, without = np.flatnonzero(flags), np.flatnonzero(flags == 0)
@@ -62,9 +72,9 @@ def _reach_of_rule(flags: Ints, rule: Rule, allowance: int) -> Ints:
 
 def _most_options(places: Ints, rule: Rule, allowance: int) -> Ints:
     """Return how many option cars fit into a stretch of the day with so many violations."""
-    # A piece shorter than P lies in a window that counts, and in another than its neighbour does.
+    # The last piece, though shorter than P, lies in a window of its own that counts.
     whole, rest = np.divmod(places, rule.p)
-    one_tiling = whole * rule.n + np.minimum(rest, rule.n) + allowance * (1 + (rest > 0))
+    one_tiling = whole * rule.n + np.minimum(rest, rule.n) + allowance
     # Summed over the whole windows, each car counts P times, less at most P(P - 1) at the ends.
     windows = np.maximum(places - rule.p + 1, 0)
     all_tilings = (windows * rule.n + allowance) // rule.p + rule.p - 1

@@ -1,50 +1,67 @@
-"""Solve ever finer flow relaxations, then branch on the smallest that is nearly as strong."""
+"""The flow bound of one graph, in terms of the day: its value, its name and the caps it uses."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+import time
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from ...problem.budget import Budget
+from ...problem.findings import Bound, Notice
+from ...problem.instance import Instance
 from .branching import branch
 from .columns import ColumnGeneration, Node, round_up
-from .relaxation import Relaxation
+from .graph import StateGraph
+from .relaxation import relax
+from .spacing import inherited
 
-NEARLY = 0.5
-DEBUG=0
-
-@dataclass(frozen=True)
-class FlowBound:
-    """The walk through the graph of these rules costs at least `value`."""
-
-    value: int
-    rules: list[int]
-    branched: bool
+SLACK = 0.5  # a difference between bounds that is not worth much time
 
 
-def flow_bounds(stages: Iterable[Relaxation], budget: Budget) -> Iterator[FlowBound]:
-    """Yield bounds as they are found. Each stage must hold all the rules of the one before."""
-    solved: list[tuple[ColumnGeneration, Node]] = []
-    first_half = budget.share(0.5)
-    for relaxed in stages:
-        root = Node(relaxed.lower, relaxed.upper, np.zeros(len(relaxed.lower)))
-        if solved:
-            coarse, last = solved[-1]
-            root.prices = relaxed.prices_from(coarse.relaxed, last.prices)
-            root.bound = last.bound - NEARLY
-        flow = ColumnGeneration(relaxed)
-        start = root.bound + 1 + NEARLY
-        for _ in flow.improve(root, budget):
-            yield FlowBound(round_up(root.bound), relaxed.graph.rules, False)
-            # A stage that gains nothing must leave time for branching.
-            if solved and first_half.spent and root.bound < start:
+def skipped(level: str) -> Notice:
+    return Notice(f"the flow bound on {level} was skipped: too large for the time or memory")
+
+
+class Flow:
+    """Bounds paint, or the violations of those of the graph's rules that belong to `level`."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        graph: StateGraph,
+        level: str,
+        caps: Mapping[str, int],
+        coloured: bool,
+    ) -> None:
+        self.level, self.rules = level, frozenset(graph.rules)
+        levels = {instance.rules[rule].level for rule in self.rules}
+        levels |= {"paint"} if coloured else set()
+        self.caps = {name: cap for name, cap in caps.items() if name in levels}
+        self.own = frozenset(rule for rule in self.rules if instance.rules[rule].level == level)
+        self.inherited = sum(inherited(instance, rule) for rule in self.own)
+        self.relaxed = relaxed = relax(instance, graph, level, self.caps, coloured)
+        self.root = Node(relaxed.lower, relaxed.upper, np.zeros(len(relaxed.lower)))
+
+    def start_from(self, coarse: "Flow") -> None:
+        """Take over the prices of a flow whose rules are all among this one's."""
+        self.root.prices = self.relaxed.prices_from(coarse.relaxed, coarse.root.prices)
+        # A little lower, so that the first steps count as progress and move the box.
+        self.root.bound = coarse.root.bound - SLACK
+
+    def solve(self, budget: Budget, branching: float) -> Iterator[Bound]:
+        """Solve the linear program, then branch for up to this many times as long."""
+        columns, root, began = ColumnGeneration(self.relaxed), self.root, time.monotonic()
+        name = "batch flow" if self.relaxed.coloured else "rule flow"
+        for solution in columns.improve(root, budget):
+            yield self._bound(round_up(root.bound), name)
+            near = solution.feasible and solution.value - root.bound < SLACK / 2
+            if near and round_up(solution.value) <= round_up(root.bound):
                 break
-        solved.append((flow, root))
-        if DEBUG:print(f"   {relaxed.graph.rules} S{len(relaxed.graph.states)} {root.bound:.2f}/{root.solution and root.solution.value:.2f} left {budget.left:.1f}") if root.solution else 0
-        if budget.spent:
-            return
-    for flow, root in solved:
-        if len(flow.relaxed.longest) > 1 and root.bound >= solved[-1][1].bound - NEARLY:
-            for value in branch(flow, root, budget):
-                if DEBUG:print('   >',value,len(flow.relaxed.graph.states),f"left {budget.left:.1f}")
-                yield FlowBound(value, flow.relaxed.graph.rules, True)
+        if DEBUG: print(f"   {self.relaxed.graph.rules} S{len(self.relaxed.graph.states)} {root.bound:.2f}/{root.solution.value if root.solution else 0:.2f} {time.monotonic()-began:.1f}s")
+        if self.relaxed.coloured:
+            span = budget.at_most(branching * (time.monotonic() - began + 1e-3))
+            for value in branch(columns, root, span):
+                yield self._bound(value, "whole batches")
+
+    def _bound(self, value: int, argument: str) -> Bound:
+        return Bound(self.level, self.inherited + value, argument, self.caps)
+DEBUG=0

@@ -64,7 +64,7 @@ class Master:
         for row, (low, high) in enumerate(zip(lower, upper, strict=True)):
             self.lp.changeRowBounds(row, low, high)
 
-    def solve(self, centre: Floats, width: float) -> Solution | None:
+    def solve(self, centre: Floats, width: Floats) -> Solution | None:
         """Solve with all prices within `width` of `centre`; None if the solver fails."""
         slacks = 2 * self.fixed
         costs = np.concatenate([width + centre, [START_PRICE], width - centre, [START_PRICE]])

@@ -52,14 +52,20 @@ class Pricer:
         # With states ranked by falling degree, each layer covers a prefix of them.
         self.ranked = np.argsort(-degree, kind="stable")
         self.rank = np.argsort(self.ranked)
-        kinds = np.argsort(successor[self.ranked] < 0, axis=1, kind="stable")
-        sizes = [int((degree > layer).sum()) for layer in range(max(degree.max(), 1))]
-        self.kinds = [kinds[:size, layer].copy() for layer, size in enumerate(sizes)]
-        self.heads = [self.rank[successor[self.ranked[: len(k)], k]] for k in self.kinds]
+        layer, rank = np.nonzero(np.arange(degree.max())[:, None] < degree[self.ranked])
+        self.tails = self.ranked[rank]
+        self.kinds = np.argsort(successor < 0, axis=1, kind="stable")[self.tails, layer]
+        self.heads = self.rank[successor[self.tails, self.kinds]]
+        self.listed: dict[int, list[tuple[int, int, int]]] = {}
+
         shape = (len(successor), len(relaxed.longest))
         self.table = np.empty((relaxed.longest.max() + 1, *shape))  # [cars left, rank, colour]
-        self.listed: dict[int, list[tuple[int, int, int]]] = {}
         self.profit = np.empty(shape)  # [state, colour]: of the best batch and all that follows
+        self.offers = np.empty((len(self.tails), shape[1]))  # [arc, colour]
+        self.going_on = np.empty(shape)  # [rank, colour]: the best offer
+        layers = np.split(self.offers, np.flatnonzero(np.diff(layer)) + 1)
+        self.layers = [(self.going_on[: len(offers)], offers) for offers in layers]
+        self.ending = {int(size): relaxed.longest == size for size in relaxed.longest}
 
     def set_prices(self, prices: Floats) -> None:
         relaxed = self.relaxed
@@ -69,25 +75,22 @@ class Pricer:
             self.arc_profit += price * loads
         self.change_profit = prices[relaxed.change_row] - relaxed.change_cost
         self.batch_profit = prices[relaxed.batch_rows] + self.change_profit
-        self.layer_profit = [
-            self.class_price.T[kinds] + self.arc_profit[self.ranked[: len(kinds)], kinds][:, None]
-            for kinds in self.kinds
-        ]
+        self.step_profit = self.class_price.T[self.kinds]
+        self.step_profit += self.arc_profit[self.tails, self.kinds][:, None]
 
     def sweep(self, worth: Floats) -> Floats:
         """Return each state's profit from one batch, if ending in a state earns its `worth`."""
-        longest = self.relaxed.longest
-        self.table[0] = worth[self.ranked, None]
-        going_on = np.full(self.profit.shape, -np.inf)
-        for length in range(1, len(self.table)):
-            for heads, profit in zip(self.heads, self.layer_profit, strict=True):
-                offer = self.table[length - 1].take(heads, axis=0)
-                offer += profit
-                np.maximum(going_on[: len(heads)], offer, out=going_on[: len(heads)])
-            np.maximum(going_on, self.table[0], out=self.table[length])
-            if length in longest:
-                done = np.flatnonzero(longest == length)
-                self.profit[:, done] = going_on[:, done][self.rank]
+        table = self.table
+        table[0] = worth[self.ranked, None]
+        self.going_on.fill(-np.inf)
+        for length in range(1, len(table)):
+            table[length - 1].take(self.heads, axis=0, out=self.offers, mode="clip")
+            self.offers += self.step_profit
+            for best, offers in self.layers:
+                np.maximum(best, offers, out=best)
+            np.maximum(self.going_on, table[0], out=table[length])
+            if (colours := self.ending.get(length)) is not None:
+                self.profit[:, colours] = self.going_on[:, colours][self.rank]
         self.profit += self.batch_profit
         self.profit[START] -= self.change_profit * self.relaxed.free_first
         return self.profit.max(axis=1)

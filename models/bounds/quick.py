@@ -12,7 +12,7 @@ def quick_bound(instance: Instance, level: str) -> Bound:
     if level == "paint":
         return Bound(level, least_changes(day_arrays(instance)), "batch count")
     if level == "energy":
-        return Bound(level, held_energy(instance, {}), "held cars")
+        return Bound(level, sum(held_energy(instance, {})), "held cars")
     return Bound(level, sum(rule_minima(instance, level).values()), "rule spacing")
 
 

@@ -36,6 +36,10 @@ class Relaxation:
     most_batches: int  # in any walk that matters
 
     @property
+    def coloured(self) -> bool:
+        return len(self.longest) > 1
+
+    @property
     def batch_rows(self) -> slice:
         return slice(self.change_row - len(self.longest), self.change_row)
 
@@ -60,14 +64,15 @@ def relax(
     graph: StateGraph,
     level: str,
     caps: Mapping[str, int],
-    most_changes: int | None,
+    coloured: bool,
 ) -> Relaxation:
-    """Relax the day to the graph's rules. Without `most_changes`, colours are ignored.
+    """Relax the day to the graph's rules, and to a single colour unless `coloured`.
 
     The objective leaves out the violations that the history causes by itself.
     """
     day = day_arrays(instance)
-    if most_changes is None:
+    most_changes = min(caps.get("paint", day.n), day.n)
+    if not coloured:
         colour, longest, free_first = np.zeros(day.n, np.int64), np.array([PIECE]), np.array([0])
         least, most_batches, most_changes = np.array([0]), -(-day.n // PIECE), day.n
     else:
@@ -80,7 +85,7 @@ def relax(
     class_row = np.where(demand > 0, np.cumsum(demand > 0).reshape(demand.shape) - 1, -1)
     groups = _capped_groups(instance, graph, caps)
     loads = [graph.violations(rules) for rules, _ in groups.values()]
-    ceilings = [most_changes if level != "paint" else day.n, *(cap for _, cap in groups.values())]
+    ceilings = [most_changes, *(cap for _, cap in groups.values())]
     return Relaxation(
         graph=graph,
         colour=colour,

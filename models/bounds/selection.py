@@ -1,5 +1,6 @@
 """Which rules to put into a graph. Any choice gives a valid bound; a good one gives a high one."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -7,17 +8,23 @@ import numpy as np
 from ...problem.arrays import active_rules, day_arrays
 from ...problem.budget import Budget
 from ...problem.instance import Instance
-from .automata import rule_automaton
-from .graph import StateGraph
-from .relaxation import PIECE, Floats
+from .automata import Automaton, is_small, rule_automaton
+from .graph import START, StateGraph
+from .relaxation import PIECE
 from .spacing import allowances
 
-MOST_ARC_CELLS = 3_000_000  # states times classes
+# Limits on memory.
+MOST_STATES = 200_000
+MOST_ARC_CELLS = 1_500_000  # states times classes
 MOST_TABLE_CELLS = 25_000_000  # states times colours times batch length
+MOST_OFFERS = 10_000_000  # arcs times colours
 MOST_CLASS_ROWS = 1_000
-MOST_MISFITS = 3  # rules that are tried in vain
-SWEEPS_TO_SOLVE = 150
-STEP = 4  # each graph that is solved has this many times the states of the last
+# A rough model of time.
+SECONDS_AN_OFFER, SECONDS_A_CALL = 5e-9, 2e-6
+SWEEPS_TO_SOLVE = 100
+
+MOST_PARTNERS = 16
+MOST_MISFITS = 3  # rules that are tried in vain before a graph is taken as it is
 
 
 class Selector:
@@ -26,72 +33,72 @@ class Selector:
     def __init__(
         self, instance: Instance, level: str, caps: Mapping[str, int], coloured: bool
     ) -> None:
+        self.instance, self.coloured = instance, coloured
         self.day = day = day_arrays(instance)
         self.colour = day.colour if coloured else np.zeros(day.n, np.int64)
-        self.colours = day.colour_count if coloured else 1
-        self.length = min(day.batch_limit, int(day.colour_sizes.max())) if coloured else PIECE
-        allowed = {**dict.fromkeys(active_rules(instance, level)), **allowances(instance, caps)}
-        built = (rule_automaton(instance, rule, most) for rule, most in allowed.items())
-        self.automata = {automaton.rule: automaton for automaton in built if automaton}
-        self.tightness = {rule: self._tightness(instance, rule) for rule in self.automata}
+        self.sizes = np.bincount(self.colour)
+        self.length = min(day.batch_limit, int(self.sizes.max())) if coloured else PIECE
+        self.allowed = {**dict.fromkeys(active_rules(instance, level)), **allowances(instance, caps)}
+        self.rules = {rule for rule in self.allowed if is_small(instance.rules[rule])}
+        self.tightness = {rule: self._tightness(rule) for rule in self.rules}
+        self.automata: dict[int, Automaton | None] = {}
+        centred = day.flags - day.flags.mean(axis=0, dtype=np.float32)
+        centred /= np.linalg.norm(centred, axis=0) + 1e-9
+        self.kinship = np.abs(centred.T @ centred)
 
-    def _tightness(self, instance: Instance, rule: int) -> float:
-        """Return the mean square, over colours, of how near the option's share is to N/P."""
-        ratio = max(instance.rules[rule].n, 0.5) / instance.rules[rule].p
-        sizes = np.bincount(self.colour)
-        share = np.bincount(self.colour, self.day.flags[:, rule]) / sizes
-        use = np.minimum(share / ratio, (1 - ratio) / np.maximum(1 - share, 1e-9))
-        return float(sizes @ np.minimum(use, 1.5) ** 2) / self.day.n
+    def by_tightness(self) -> list[int]:
+        return sorted(self.rules, key=lambda rule: -self.tightness[rule])
 
-    def stages(self, seed: int | None, left_out: set[int], budget: Budget) -> list[StateGraph]:
-        """Return a few nested graphs, up to the largest that the budget allows."""
-        stages: list[StateGraph] = []
-        for graph in reversed(list(self._grow(seed, left_out, budget))):
-            if not stages or 20 < len(graph.states) <= len(stages[0].states) / STEP:
-                stages.insert(0, graph)
-        return stages
+    def partners(self, seed: int, left_out: set[int]) -> list[int]:
+        """Return the seed, then the other rules, those that are most likely to clash first."""
+        ranking, waiting = [seed], sorted(self.rules - left_out - {seed})
+        while waiting and len(ranking) < MOST_PARTNERS:
+            ranking.append(max(waiting, key=lambda rule: self._promise(rule, ranking)))
+            waiting.remove(ranking[-1])
+        return ranking
 
-    def _grow(self, seed: int | None, left_out: set[int], budget: Budget) -> Iterator[StateGraph]:
-        graph = StateGraph.without_rules(self.day)
-        waiting = [rule for rule in self.automata if rule not in left_out]
-        ranking = sorted(waiting, key=lambda rule: (rule != seed, -self._promise(rule, seed)))
-        misfits = 0
+    def grow(self, ranking: list[int], states: int, budget: Budget) -> Iterator[StateGraph]:
+        """Add rule after rule, leaving out those that pass `states` or the budget's means."""
+        graph, misfits = StateGraph.without_rules(self.day), 0
+        cells = min(MOST_TABLE_CELLS, budget.left / SWEEPS_TO_SOLVE / SECONDS_AN_OFFER)
+        states = min(states, int(cells / self.length / len(self.sizes)))
         for rule in ranking:
             if budget.spent or misfits == MOST_MISFITS:
                 return
-            cells = min(MOST_ARC_CELLS, 2 * len(graph.flags) * self._most_states(budget))
-            larger = graph.with_rule(self.day, self.automata[rule], cells)
-            if larger and self._fits(larger, budget):
+            automaton = self._automaton(rule)
+            cells = min(MOST_ARC_CELLS, 2 * len(graph.flags) * states)
+            larger = automaton and graph.with_rule(self.day, automaton, cells)
+            if larger and len(larger.states) <= states and self._fits(larger, budget):
                 graph = larger
                 yield graph
-            elif rule == seed:
-                return
             else:
                 misfits += 1
 
-    def _promise(self, rule: int, seed: int | None) -> float:
-        """Tight rules matter most, and beside a seed those whose options go with or against its."""
-        if seed is None:
-            return self.tightness[rule]
-        size = np.log(len(self.automata[rule].successor) + 1)
-        return self.tightness[rule] * (abs(self._correlation(rule, seed)) + BASE) / size**SIZE
+    def _automaton(self, rule: int) -> Automaton | None:
+        if rule not in self.automata:
+            self.automata[rule] = rule_automaton(self.instance, rule, self.allowed[rule])
+        return self.automata[rule]
 
-    def _correlation(self, rule: int, other: int) -> float:
-        pair: Floats = self.day.flags[:, [rule, other]].T.astype(float)
-        pair -= pair.mean(axis=1, keepdims=True)
-        return float(pair[0] @ pair[1] / (np.linalg.norm(pair, axis=1).prod() + 1e-9))
+    def _tightness(self, rule: int) -> float:
+        """Return the mean square, over colours, of how near the option's share is to N/P."""
+        ratio = max(self.instance.rules[rule].n, 0.5) / self.instance.rules[rule].p
+        share = np.bincount(self.colour, self.day.flags[:, rule]) / self.sizes
+        use = np.minimum(share / ratio, (1 - ratio) / np.maximum(1 - share, 1e-9))
+        return float(self.sizes @ np.minimum(use, 1.5) ** 2) / self.day.n
 
-    def _most_states(self, budget: Budget) -> int:
-        cells = min(MOST_TABLE_CELLS, budget.left / SWEEPS_TO_SOLVE / 5e-9)
-        return int(cells / (self.length * self.colours))
+    def _promise(self, rule: int, beside: list[int]) -> float:
+        """Tight rules clash, above all if their options go with or against each other."""
+        kinship = max(self.kinship[rule, beside[0]], self.kinship[rule, beside].max() / 2)
+        states = math.comb(self.instance.rules[rule].p, self.instance.rules[rule].n)
+        return float(self.tightness[rule]**TI * (kinship + BASE) / math.log(states + 2)**SIZE)
 
     def _fits(self, graph: StateGraph, budget: Budget) -> bool:
-        arcs, classes = int((graph.successor >= 0).sum()), len(graph.flags)
-        sweep_seconds = self.length * (5e-9 * arcs * self.colours + 4e-6 * classes)
+        offers, classes = int((graph.successor >= 0).sum()) * len(self.sizes), len(graph.flags)
+        sweep = self.length * (SECONDS_AN_OFFER * offers + SECONDS_A_CALL * classes)
         return (
-            len(graph.states) <= self._most_states(budget)
-            and sweep_seconds * SWEEPS_TO_SOLVE <= budget.left
+            graph.successor[START].max() >= 0  # or else no order keeps within the caps
+            and offers <= MOST_OFFERS
+            and sweep * SWEEPS_TO_SOLVE <= budget.left
             and len(np.unique(self.colour * classes + graph.car_class)) <= MOST_CLASS_ROWS
         )
-BASE=.15
-SIZE=1
+TI=1;BASE=.15;SIZE=1
