@@ -122,7 +122,7 @@ class _Search:
         """Whether the model can be run; if it never could, tell the user."""
         obstacle = self.backend.obstacle(formulation, budget.left)
         if obstacle and formulation.level not in self.visited:
-            model = f"{self.backend.title} model for {formulation.level or 'a first order'}"
+            model = self.describe(formulation)
             size = f"about {formulation.terms:,} terms"
             self.report(Notice(f"skipped the {model}: {size} are too many for {obstacle}"))
         self.visited.add(formulation.level)
@@ -148,8 +148,20 @@ class _Search:
                     self.bounds.append(Bound(level, value, self.backend.title, caps))
                     self.report(self.bounds[-1])
 
-        run = Run(start, budget, on_order, on_bound, workers=self.workers, seed=self.seed)
-        return self.backend.minimise(formulation, run)
+        def satisfied() -> bool:
+            with self.lock:
+                if level is None or level not in self.goal.enough:
+                    return False
+                return self.best(level, caps).counts[level] <= self.goal.enough[level]
+
+        run = Run(start, budget, on_order, on_bound, None, satisfied, self.workers, self.seed)
+        outcome = self.backend.minimise(formulation, run)
+        if outcome is Outcome.OUT_OF_MEMORY:
+            self.report(Notice(f"stopped the {self.describe(formulation)}: it filled the memory"))
+        return outcome
+
+    def describe(self, formulation: Formulation) -> str:
+        return f"{self.backend.title} model for {formulation.level or 'a first order'}"
 
 
 def keeps_within(counts: Mapping[str, int], caps: Mapping[str, int]) -> bool:

@@ -9,6 +9,7 @@ from ...problem.limits import deadline_order
 from ..backend import Outcome, Run
 from ..costs import Cost, evaluate
 from ..formulation import Formulation
+from ..memory import whenever
 from .constraints import add_constraints
 from .model import Model
 from .objective import add_objective
@@ -43,7 +44,8 @@ def solve_with_cpsat(formulation: Formulation, run: Run) -> Outcome:
     solver = _solver(formulation, run)
     solver.best_bound_callback = on_bound
     listener = _Listener(lambda solution: run.on_order(*evaluate(variables, costs, solution)))
-    status = solver.solve(variables.model.native, listener)
+    with whenever(run.budget.stop.is_set, solver.stop_search):
+        status = solver.solve(variables.model.native, listener)
     if status == cp_model.MODEL_INVALID:
         raise RuntimeError(f"CP-SAT refused the model: {solver.solution_info()}")
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):  # otherwise the bound means nothing

@@ -1,0 +1,221 @@
+"""The level-by-level solve, on every back end, against brute force and the verifier."""
+
+import random
+import threading
+from functools import cache
+from itertools import permutations
+
+import numpy as np
+import pytest
+from carseq import Car, InputError, Instance, Rates, Rule, instances, verify
+from carseq.models import formulation, variables
+from carseq.models.backend import Run, backend_named
+from carseq.models.exact import solve_exact
+from carseq.models.formulation import Formulation
+from carseq.models.stretch import Stretch
+from carseq.problem.budget import Budget
+from carseq.problem.findings import Bound, Candidate, Infeasible, Notice, best_bound
+from carseq.problem.goal import Goal
+from days import days, feasible_scores, idents, is_valid, random_day, ranked
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+every_backend = pytest.mark.parametrize("backend", ["cpsat", "highs", "cbc"])
+
+
+# Brute force is the slow part, and every back end asks about the same days.
+feasible_scores = cache(feasible_scores)
+
+
+def solve(day, backend, goal=None, start=None, known=(), budget=None, workers=1):
+    found = []
+    goal, budget = goal or Goal(day.objectives), budget or Budget.of(600)
+    solve_exact(day, backend, goal, start, known, budget, found.append, workers=workers, seed=0)
+    return found
+
+
+def only(kind, found):
+    return [finding for finding in found if isinstance(finding, kind)]
+
+
+def candidate(day, order):
+    return Candidate(list(order), verify(day, idents(day, order)).score, "test")
+
+
+def verified_scores(day, found):
+    """The counts of the reported orders, each checked against the verifier."""
+    for reported in only(Candidate, found):
+        verdict = verify(day, idents(day, reported.order))
+        assert verdict.feasible
+        assert ranked(day, reported.counts) == ranked(day, verdict.score)
+    return [reported.counts for reported in only(Candidate, found)]
+
+
+def assert_solves(day, backend, goal=None, start=None, workers=1):
+    """Check orders, bounds and proofs against all the day's orders."""
+    goal, scores = goal or Goal(day.objectives), feasible_scores(day)
+    found = solve(day, backend, goal, start, workers=workers)
+    if not scores:
+        assert [type(finding) for finding in found] == [Infeasible]
+        return
+    assert not only(Infeasible | Notice, found)
+    assert all(is_valid(bound, scores) for bound in only(Bound, found))
+    ours = verified_scores(day, found) + ([start.counts] if start else [])
+    caps = goal.caps(scores)
+    assert goal.caps(ours) == caps
+    for level in day.objectives:
+        assert goal.cap(level, best_bound(only(Bound, found), level, caps).value) == caps[level]
+
+
+@every_backend
+@given(day=days(5) | days(5, limits=True))
+def test_cold_solve_equals_brute_force(backend, day):
+    """Every level is proven at its true optimum, and only an infeasible day is called so."""
+    assert_solves(day, backend)
+
+
+@every_backend
+@pytest.mark.parametrize("seed", [1, 2])
+def test_seven_cars_equal_brute_force(backend, seed):
+    """The largest days that brute force can check agree too, with two workers."""
+    assert_solves(random_day(seed, 7, limits=seed == 2, least=7), backend, workers=2)
+
+
+@every_backend
+@given(day=days(5, limits=True), seed=st.integers(0, 999))
+def test_warm_solve_under_tolerances_equals_brute_force(backend, day, seed):
+    """From any start, each level ends at the cap that its tolerance and `enough` give it."""
+    rng = random.Random(seed)
+    orders = [o for o in permutations(range(len(day.cars))) if verify(day, idents(day, o)).feasible]
+    assume(orders)
+    held = rng.choice(day.objectives)
+    tolerance = {level: rng.choice([0, 1, 2, 9]) for level in day.objectives if level != held}
+    goal = Goal(day.objectives, tolerance, {held: rng.randint(0, 3)})
+    assert_solves(day, backend, goal, candidate(day, rng.choice(orders)))
+
+
+@every_backend
+def test_the_full_day_form_equals_brute_force(backend, monkeypatch):
+    """Running totals, and the model without its small-day inequalities, are exact as well."""
+    monkeypatch.setattr(formulation, "SMALL", 0)
+    for module in (formulation, variables):
+        monkeypatch.setattr(module, "SHORT_SPAN", 1)
+    for seed in range(16):
+        assert_solves(random_day(seed, 5, limits=seed % 2, least=4), backend)
+
+
+@every_backend
+def test_look_alikes_may_leave_out_of_arrival_order(backend):
+    """With a and b alike, `c b d a` costs 38, where any order with a before b costs more."""
+    cars = [Car("a", "x"), Car("c", latest=1), Car("b", "x"), Car("d", earliest=3, latest=3)]
+    day = Instance(cars, objectives=["energy"])
+    assert min(score["energy"] for score in verified_scores(day, solve(day, backend))) == 38
+
+
+@every_backend
+@pytest.mark.parametrize(
+    "rates", [(10**6, 1, 1, 999_999), (10**6, 10**6, 10**6, 10**6), (3, 10**6, 2, 1)]
+)
+def test_huge_rates_give_the_optimum_and_no_false_bound(backend, rates):
+    """Floating point may cost the MILP its proof at such rates, but never the truth."""
+    for seed in range(4):
+        day = random_day(seed, 5, least=5).replace(
+            rates=Rates(*rates), batch_limit=None, objectives=["paint", "hprc", "energy"]
+        )
+        found, scores = solve(day, backend), feasible_scores(day)
+        goal = Goal(day.objectives)
+        assert all(is_valid(bound, scores) for bound in only(Bound, found))
+        assert goal.caps(verified_scores(day, found)) == goal.caps(scores)
+
+
+@pytest.mark.parametrize(
+    ("backend", "words"),
+    [
+        ("cpsat", "solution hint is complete and is feasible"),
+        ("highs", "MIP start solution is feasible"),
+        ("cbc", "MIPStart provided solution with cost"),
+    ],
+)
+@pytest.mark.parametrize(
+    ("cars", "level", "laps"), [(10, "energy", 1), (10, "energy", 3), (60, "lprc", 1)]
+)
+def test_the_solver_accepts_the_start(backend, words, cars, level, laps):
+    """Each solver's own log says that it took the warm start."""
+    day = instances.generate(cars, seed=1).replace(
+        batch_limit=30,
+        buffer_capacity=cars - 2,
+        lap_takts=laps,
+        objectives=["hprc", "paint", level],
+    )
+    order = np.r_[1 : cars - 1 : 2, 0 : cars - 1 : 2, cars - 1]
+    score = candidate(day, order).counts
+    model = Formulation(
+        Stretch.whole(day), level, {name: score[name] for name in ("hprc", "paint")}
+    )
+    # A floor at the start's value ends the search as soon as the start is taken.
+    model.floors[level] = score[level]
+    log = []
+    backend_named(backend).minimise(
+        model, Run(order, Budget.of(600), lambda *_: None, on_log=log.append)
+    )
+    assert words in "".join(log)
+
+
+@every_backend
+def test_settled_levels_are_not_solved_again(backend):
+    """A start that meets the known bounds, or is good enough, leaves nothing to do."""
+    day = instances.generate(30, seed=2).replace(batch_limit=None, objectives=["paint", "energy"])
+    start = candidate(day, range(30))
+    goal = Goal(day.objectives, enough={"paint": start.counts["paint"]})
+    assert solve(day, backend, goal, start, [Bound("energy", start.counts["energy"], "idle")]) == []
+
+
+def test_a_bound_under_tighter_caps_is_not_used():
+    """A known bound that needs a lower cap than the model has must not constrain it."""
+    day = Instance([Car(str(k), c) for k, c in enumerate("abab")], objectives=["paint", "energy"])
+    known = [Bound("energy", 36, "test", {"paint": 1})]
+    found = solve(
+        day, "cpsat", Goal(day.objectives, {"paint": 2}), candidate(day, [0, 2, 1, 3]), known
+    )
+    assert verified_scores(day, found)[-1] == {"paint": 3, "energy": 20}
+
+
+@every_backend
+@pytest.mark.parametrize(("cars", "seconds", "reason"), [(2000, 600, "memory"), (200, 0.5, "time")])
+def test_a_model_that_is_too_large_is_skipped(backend, cars, seconds, reason):
+    """The user is told once, and nothing is claimed."""
+    day = Instance([Car(str(k)) for k in range(cars)], objectives=["energy"])
+    start = candidate(day, range(cars - 1, -1, -1))
+    (notice,) = solve(day, backend, start=start, budget=Budget.of(seconds))
+    assert reason in notice.message
+
+
+@every_backend
+def test_a_stopped_solve_claims_nothing(backend):
+    """Running out of time is not infeasibility."""
+    stop = threading.Event()
+    stop.set()
+    assert solve(random_day(1), backend, budget=Budget.of(60, stop)) == []
+
+
+@pytest.mark.parametrize("backend", ["cpsat", "highs"])
+def test_a_solve_that_fills_the_memory_is_stopped(backend, monkeypatch):
+    """The user is told, and the level is not tried again."""
+    monkeypatch.setattr("carseq.models.backend.memory_is_full", lambda: True)
+    day = Instance([Car(str(k)) for k in range(150)], objectives=["energy"])
+    start = candidate(day, range(149, -1, -1))
+    (notice,) = only(Notice, solve(day, backend, start=start))
+    assert "filled the memory" in notice.message
+
+
+def test_plant_limits_do_not_split_a_class():
+    """Look-alikes whose ranges move on together stay one class, so that full days fit."""
+    cars = [Car(str(k), options=["sunroof"][: k % 2]) for k in range(200)]
+    day = Instance(cars, [Rule("sunroof", 1, 3)], buffer_capacity=10, frozen=50)
+    assert len(Formulation(Stretch.whole(day), "hprc").classes) == 2
+
+
+def test_an_unknown_solver_is_refused():
+    """The message lists the solvers that there are."""
+    with pytest.raises(InputError, match="cpsat, highs, cbc"):
+        solve(random_day(1), "gurobi")

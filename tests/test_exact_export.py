@@ -1,0 +1,72 @@
+"""Exported models, read back by the solvers themselves."""
+
+import highspy
+import pytest
+from carseq import Car, InputError, Instance, Rule
+from carseq.models.export import export_model
+from days import brute_force, random_day
+from google.protobuf import text_format
+from ortools.sat import cp_model_pb2
+from ortools.sat.python import cp_model
+
+every_format = pytest.mark.parametrize("suffix", [".lp", ".mps", ".pb", ".pbtxt"])
+
+
+def optimum(path):
+    """The file's optimal value, or None if it is infeasible."""
+    if path.suffix in (".lp", ".mps"):
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        assert highs.readModel(str(path)) != highspy.HighsStatus.kError
+        highs.run()
+        solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        return round(highs.getObjectiveValue()) if solved else None
+    model, solver = cp_model.CpModel(), cp_model.CpSolver()
+    if path.suffix == ".pb":
+        text = text_format.MessageToString(cp_model_pb2.CpModelProto.FromString(path.read_bytes()))
+    else:
+        text = path.read_text()
+    model.proto.parse_text_format(text)
+    solver.parameters.num_workers = 1
+    return round(solver.objective_value) if solver.solve(model) == cp_model.OPTIMAL else None
+
+
+@every_format
+def test_exported_files_solve_to_the_optimum(suffix, tmp_path):
+    """Capping each level at its optimum in turn gives brute force's values, constants included."""
+    path = tmp_path / f"model{suffix}"
+    for seed in range(12):
+        day, caps = random_day(seed, 5, limits=seed % 2), {}
+        for level, value in zip(day.objectives, brute_force(day) or [None], strict=False):
+            export_model(day, path, caps=caps)
+            assert optimum(path) == value
+            caps[level] = value
+    assert list(tmp_path.iterdir()) == [path]
+
+
+@every_format
+def test_no_text_of_the_user_reaches_the_file(suffix, tmp_path):
+    """Idents, colours, rule names and the day's name stay out of the model."""
+    cars = [Car(f"secret {k}", f"secret: {k % 2}", ["secret <="][: k % 2]) for k in range(4)]
+    day = Instance(cars, [Rule("secret <=", 1, 2)], name="secret")
+    export_model(day, tmp_path / f"m{suffix}", level="energy", caps={"paint": 9, "hprc": 9})
+    assert b"secret" not in (tmp_path / f"m{suffix}").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("name", "settings", "words"),
+    [
+        ("m.txt", {}, "must end in"),
+        ("absent/m.lp", {}, "cannot write"),
+        ("m.lp", {"level": "lprc"}, "not among the objectives"),
+        ("m.lp", {"level": "paint", "caps": {"paint": 1}}, "cannot have a cap"),
+        ("m.lp", {"caps": {"paint": -1}}, "whole number"),
+        ("m.lp", {"level": "energy"}, "the most that can be exported"),
+    ],
+)
+def test_a_bad_request_is_refused_and_writes_nothing(name, settings, words, tmp_path):
+    """The message gives the cause."""
+    day = Instance([Car(str(k)) for k in range(2000)], objectives=["paint", "energy"])
+    with pytest.raises(InputError, match=words):
+        export_model(day, tmp_path / name, **settings)
+    assert not list(tmp_path.iterdir())
