@@ -79,7 +79,7 @@ class Backend:
 BACKENDS = (
     Backend("cpsat", "CP-SAT", 3_400_000, 300_000),
     Backend("highs", "MILP (HiGHS)", 2_500_000, 130_000),
-    Backend("cbc", "MILP (CBC)", 1_500_000, 100_000),
+    Backend("cbc", "MILP (CBC)", 1_600_000, 100_000),
 )
 
 

@@ -8,7 +8,7 @@ from ..problem.arrays import Ints, active_rules, day_arrays
 from ..problem.budget import Budget
 from ..problem.findings import Candidate, Report
 from ..problem.instance import Instance
-from ..problem.objectives import waits, window_loads
+from ..problem.objectives import window_loads
 from .backend import Outcome, Run, backend_named
 from .exact import keeps_within
 from .formulation import Formulation
@@ -77,9 +77,8 @@ def _blame(instance: Instance, order: Ints, level: str) -> Ints:
     """Weigh each place by what a window around it could save."""
     day = day_arrays(instance)
     if level == "energy":
-        # A window can end a short wait, but only trim a long one.
-        wait = waits(order)
-        return (wait > 0) * (1 + FIRST_SIZE**2 // (FIRST_SIZE + wait))
+        # Only moving a car that overtakes others changes any wait.
+        return np.maximum(np.diff(np.maximum.accumulate(order), prepend=-1) - 1, 0)
     if level == "paint":
         colours = day.colour[order]
         before = day.history_colour if instance.history else colours[0]

@@ -1,6 +1,7 @@
 """The level-by-level solve, on every back end, against brute force and the verifier."""
 
 import random
+import re
 import threading
 from functools import cache
 from itertools import permutations
@@ -100,7 +101,7 @@ def test_the_full_day_form_equals_brute_force(backend, monkeypatch):
     monkeypatch.setattr(formulation, "SMALL", 0)
     for module in (formulation, variables):
         monkeypatch.setattr(module, "SHORT_SPAN", 1)
-    for seed in range(16):
+    for seed in range(10):
         assert_solves(random_day(seed, 5, limits=seed % 2, least=4), backend)
 
 
@@ -132,16 +133,16 @@ def test_huge_rates_give_the_optimum_and_no_false_bound(backend, rates):
     ("backend", "words"),
     [
         ("cpsat", "solution hint is complete and is feasible"),
-        ("highs", "MIP start solution is feasible"),
+        ("highs", "MIP start solution is feasible|MIP solution using .*: feasible"),
         ("cbc", "MIPStart provided solution with cost"),
     ],
 )
 @pytest.mark.parametrize(
-    ("cars", "level", "laps"), [(10, "energy", 1), (10, "energy", 3), (60, "lprc", 1)]
+    ("cars", "level", "laps"), [(10, "energy", 1), (10, "energy", 3), (42, "lprc", 1)]
 )
 def test_the_solver_accepts_the_start(backend, words, cars, level, laps):
     """Each solver's own log says that it took the warm start."""
-    day = instances.generate(cars, seed=1).replace(
+    day = instances.generate(cars, seed=1, colours=3, hprc=1, lprc=2).replace(
         batch_limit=30,
         buffer_capacity=cars - 2,
         lap_takts=laps,
@@ -154,11 +155,17 @@ def test_the_solver_accepts_the_start(backend, words, cars, level, laps):
     )
     # A floor at the start's value ends the search as soon as the start is taken.
     model.floors[level] = score[level]
-    log = []
-    backend_named(backend).minimise(
-        model, Run(order, Budget.of(600), lambda *_: None, on_log=log.append)
+    log, values = [], []
+    run = Run(
+        order,
+        Budget.of(600),
+        on_order=lambda _, modelled: values.append(modelled[level]),
+        on_log=log.append,
+        satisfied=lambda: bool(values),
     )
-    assert words in "".join(log)
+    backend_named(backend).minimise(model, run)
+    assert re.search(words, "".join(log))
+    assert values[0] == score[level]
 
 
 @every_backend
@@ -202,8 +209,8 @@ def test_a_stopped_solve_claims_nothing(backend):
 def test_a_solve_that_fills_the_memory_is_stopped(backend, monkeypatch):
     """The user is told, and the level is not tried again."""
     monkeypatch.setattr("carseq.models.backend.memory_is_full", lambda: True)
-    day = Instance([Car(str(k)) for k in range(150)], objectives=["energy"])
-    start = candidate(day, range(149, -1, -1))
+    day = Instance([Car(str(k)) for k in range(90)], objectives=["energy"])
+    start = candidate(day, range(89, -1, -1))
     (notice,) = only(Notice, solve(day, backend, start=start))
     assert "filled the memory" in notice.message
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 from ortools.sat.python import cp_model
+from ortools.sat.python.cp_model_helper import SatParameters
 
 from ...problem.limits import deadline_order
 from ..backend import Outcome, Run
@@ -84,19 +85,24 @@ def _solver(formulation: Formulation, run: Run) -> cp_model.CpSolver:
     if run.on_log:
         settings.log_search_progress, settings.log_to_stdout = True, False
         solver.log_callback = run.on_log
-    portfolio: tuple[str, ...]
+    _choose_search(settings, formulation, run.workers)
+    return solver
+
+
+def _choose_search(settings: SatParameters, formulation: Formulation, workers: int) -> None:
+    portfolio: tuple[str, ...] = ()  # CP-SAT's own, whose neighbourhood search suits full days
     if formulation.small:
         portfolio = SMALL_PORTFOLIO
-    else:
-        portfolio = FIRST_ORDER_PORTFOLIO if formulation.level is None else ()
-    if formulation.terms > LARGE or portfolio is FIRST_ORDER_PORTFOLIO:
+    elif formulation.level is None:
+        portfolio = FIRST_ORDER_PORTFOLIO
+    is_window = formulation.size < formulation.stretch.day.n
+    if is_window or formulation.terms > LARGE or portfolio is FIRST_ORDER_PORTFOLIO:
         settings.cp_model_presolve = settings.use_sat_inprocessing = False
         settings.cp_model_probing_level = settings.symmetry_level = 0
-    if portfolio and run.workers == 1:  # one worker ignores the list: set up its first entry
+    if portfolio and workers == 1:  # one worker ignores the list, so set up its first entry
         settings.linearization_level = 0
-        if portfolio[0] == "quick_restart_no_lp":
+        if portfolio is FIRST_ORDER_PORTFOLIO:
             settings.search_branching = cp_model.PORTFOLIO_WITH_QUICK_RESTART_SEARCH
     elif portfolio:
-        settings.subsolvers.extend(portfolio[: run.workers])
-        settings.num_full_subsolvers = min(run.workers, len(portfolio))
-    return solver
+        settings.subsolvers.extend(portfolio[:workers])
+        settings.num_full_subsolvers = min(workers, len(portfolio))

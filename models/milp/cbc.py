@@ -14,10 +14,11 @@ from pulp import PULP_CBC_CMD
 from ...problem.budget import Budget
 from ..backend import Outcome, Run
 from ..formulation import Formulation
+from ..memory import POLL_SECONDS
 from .model import LinearModel
 
 TIME_SHARE = 0.9  # CBC hands over its result only at the end, so it must stop before it is killed
-POLL_SECONDS = 0.1
+BOUND_AFTER_ROOT = re.compile(r"Lower bound: +(-?\d+\.\d+)\s+Gap:.*\s+Enumerated nodes: +[1-9]")
 
 
 def solve_with_cbc(formulation: Formulation, run: Run) -> Outcome:
@@ -29,20 +30,22 @@ def solve_with_cbc(formulation: Formulation, run: Run) -> Outcome:
         arguments += ["-seconds", str(min(share.left, 1e7)), "-solve", "-solution", "solution"]
         if share.spent or not _call(arguments, folder, run.budget):
             return Outcome.STOPPED
+        in_time = not share.spent
         log = (folder / "log").read_text(errors="replace")
         verdict, *lines = (folder / "solution").read_text().splitlines()
     if run.on_log:
         run.on_log(log)
+    # CBC can take a relaxation that ran out of time for an infeasible one, so a proof counts
+    # only if it came in time, and a bound only once the root is behind it.
     if verdict.startswith(("Infeasible", "Integer infeasible")):
-        # A preprocessing that runs out of time says "infeasible" too.
-        return Outcome.STOPPED if share.spent else Outcome.INFEASIBLE
+        return Outcome.INFEASIBLE if in_time else Outcome.STOPPED
     if "no integer solution" in verdict or not verdict.startswith(("Optimal", "Stopped")):
         return Outcome.STOPPED
     model.report_solution(run, _read_values(model, lines))
-    if verdict.startswith("Optimal"):
+    if verdict.startswith("Optimal") and in_time:
         model.report_bound(run, float(verdict.split()[-1]))
         return Outcome.OPTIMAL
-    if bound := re.search(r"^Lower bound:\s+(-?\d+\.\d+)$", log, re.MULTILINE):
+    if bound := BOUND_AFTER_ROOT.search(log):
         model.report_bound(run, float(bound[1]))
     return Outcome.STOPPED
 
