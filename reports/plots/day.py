@@ -60,8 +60,12 @@ def colours(result: Result) -> Figure:
     sizes = Counter(car.colour for car in day.cars).most_common()
     paints = paint_colours([name for name, _ in sizes])
     arrivals = np.array([paints[car.colour] for car in day.cars])
+    entries: list[tuple[Colour | str, str]]
     entries = [(paints[name], f"{label(name) or 'none'} ({size})") for name, size in sizes]
-    entries = entries[:MOST_LEGEND_COLOURS]
+    if len(entries) > MOST_LEGEND_COLOURS:
+        entries[MOST_LEGEND_COLOURS - 1 :] = [
+            ("none", f"and {len(entries) - MOST_LEGEND_COLOURS + 1} more")
+        ]
     columns = min(8, 110 // (6 + max(len(name) for _, name in entries)))
     figure = new_figure(2.5 + 0.2 * -(-len(entries) // columns))
     strips = {"Arrival order": np.arange(n), "Result": _order(result)}
@@ -91,6 +95,8 @@ def _rule_lanes(axes: Axes, day: Instance, rules: Sequence[int]) -> None:
     axes.set_ylim(max(len(shown), 1) - 0.5, -0.5)
     axes.tick_params(axis="y", length=0, labelsize=8.5)
     axes.spines["left"].set_visible(False)
+    if len(shown) < len(day.rules):
+        axes.set_ylabel(f"the {len(shown)} most violated of {len(day.rules)} rules")
 
 
 def _loads_by_last_place(day: Instance, order: Ints, rule: int) -> Ints:

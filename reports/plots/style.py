@@ -6,6 +6,8 @@ import os
 import re
 import warnings
 from collections.abc import Iterator, Sequence
+from itertools import cycle
+from math import dist
 from pathlib import Path
 from typing import Any
 
@@ -87,14 +89,14 @@ def paint_colours(names: Sequence[str]) -> dict[str, Colour]:
     """Give each paint a colour of its own: the one it is named after, if any."""
     pairs = matplotlib.color_sequences["tab20"]
     palette = [*pairs[::2], *pairs[1::2], *matplotlib.color_sequences["tab20b"]]
+    named = {name: colour for name in names if (colour := _named_colour(name))}
+    # Keep codes away from the named paints, so that no code passes for the red one.
+    spare = [c for c in map(to_rgb, palette) if all(dist(c, used) > 0.3 for used in named.values())]
+    unnamed = cycle(spare or map(to_rgb, palette))
     chosen: dict[str, Colour] = {}
     taken: dict[Colour, int] = {}
-    unnamed = 0
     for name in names:
-        colour = _named_colour(name)
-        if colour is None:
-            colour = to_rgb(palette[unnamed % len(palette)])
-            unnamed += 1
+        colour = named.get(name) or next(unnamed)
         taken[colour] = taken.get(colour, -1) + 1
         chosen[name] = _shade(colour, taken[colour])
     return chosen
