@@ -73,7 +73,10 @@ def _paint(v: Variables) -> Cost:
 
 def _energy(v: Variables, stairs: Staircase) -> Cost:
     rates = stairs.rates
-    weights = {"diverted": rates.divert_energy, "peak": rates.idle_power * stairs.peak_steps}
+    weights: dict[str, ArrayLike] = {
+        "diverted": rates.divert_energy,
+        "peak": rates.idle_power * stairs.peak_steps,
+    }
     if stairs.counts_laps:
         return _cost(v, stairs.fixed, laps=rates.lap_energy, **weights)
     # The waits are the area between the staircase and the one that the arrival order makes.

@@ -12,7 +12,7 @@ from .stretch import Stretch
 
 LINEAR_SUFFIXES = (".lp", ".mps")
 CPSAT_SUFFIXES = (".pb", ".pbtxt")
-MOST_TERMS = 8_000_000  # as many as can be built in memory without a solver beside them
+MOST_TERMS = 4_000_000  # as many as can be built in memory without a solver beside them
 
 
 def export_model(

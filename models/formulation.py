@@ -78,7 +78,7 @@ class Formulation:
         widths = [rules[rule].p for rule in self.rules]
         widths += [c.longest for c in self.colours if c.batches > 1]
         return self.size * (
-            len(self.classes) * (4 + day.limited + 14 * bool(self.stairs))
+            len(self.classes) * (4 + day.limited + 17 * bool(self.stairs))
             + options
             + len(self.colours) * (2 + 8 * ("paint" in self.levels))
             + sum(4 + (width if width <= SHORT_SPAN else 8) for width in widths)

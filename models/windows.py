@@ -87,7 +87,8 @@ def _blame(instance: Instance, order: Ints, level: str) -> Ints:
     for index in active_rules(instance, level):
         rule = instance.rules[index]
         violated = window_loads(instance, order, index) > rule.n
-        shape = "valid" if instance.windows == "all" else "full"
-        touched = np.convolve(violated, np.ones(rule.p), shape) > 0
+        if instance.windows == "inner":
+            violated = np.pad(violated, rule.p - 1)
+        touched = np.convolve(violated, np.ones(rule.p), "valid") > 0
         blame += touched * day.flags[order, index]
     return blame

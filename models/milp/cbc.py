@@ -93,4 +93,4 @@ def _call(arguments: list[str], folder: Path, budget: Budget) -> bool:
 def _read_values(model: LinearModel, lines: list[str]) -> list[float]:
     """Read lines of number, name, value and cost; CBC leaves out the zeros."""
     values = {name: float(value) for *_, name, value, _ in map(str.split, lines)}
-    return [values.get(variable.name, 0.0) for variable in model.variables.place.flat]
+    return [values.get(variable.name, 0.0) for variable in model.variables.place.ravel().tolist()]
