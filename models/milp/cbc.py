@@ -62,6 +62,7 @@ def _write_input(model: LinearModel, run: Run, folder: Path) -> list[str]:
     settings = {
         "timeMode": "elapsed",
         "ratioGap": 0,
+        "passCuts": 10,  # by default CBC spends seconds on 100 rounds, even for a few cars
         "randomCbcSeed": 1 + run.seed % 2**30,
     }
     for name, value in settings.items():
