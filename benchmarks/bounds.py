@@ -12,9 +12,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from statistics import fmean
 
-import click
-
 import carseq
+import click
 from carseq.models.bounds import bound_level, quick_bounds
 from carseq.problem.budget import Budget
 from carseq.problem.findings import Bound, Candidate, Finding, best_bound

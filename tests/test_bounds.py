@@ -4,12 +4,8 @@ import csv
 import random
 from itertools import combinations
 
-import pytest
-from days import SHARED, days, feasible_scores, idents, is_valid, needs_shared, random_day
-from hypothesis import assume, given, settings
-from hypothesis import strategies as st
-
 import carseq
+import pytest
 from carseq import Car, Instance, Rule, verify
 from carseq.models.bounds import bound_level, quick_bounds
 from carseq.models.bounds.automata import rule_automaton
@@ -19,6 +15,9 @@ from carseq.models.bounds.spacing import allowances, inherited, least_violations
 from carseq.problem.arrays import active_rules, day_arrays
 from carseq.problem.budget import Budget
 from carseq.problem.findings import Bound, Candidate, Notice
+from days import SHARED, days, feasible_scores, idents, is_valid, needs_shared, random_day
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
 
 AMPLE = 600  # seconds; on tiny days every argument ends by itself long before
 RATIOS = ("hprc", "lprc")
@@ -193,8 +192,8 @@ def test_groups_add_up():
     """Rules too many for one small graph still each contribute their violations."""
     kinds = [(3, colour, colour) for colour in "abcd"]
     day = day_of(*kinds, rules=[Rule(colour, 1, 9) for colour in "abcd"])
-    found = run_level(day, "hprc", {"paint": 3}, target=60)
-    assert found[-1].value == verify(day).score["hprc"] == 60
+    found = run_level(day, "hprc", {"paint": 3}, target=64)
+    assert found[-1].value == verify(day).score["hprc"] == 64
     assert "rule groups" in {bound.argument for bound in found}
 
 

@@ -10,6 +10,7 @@ from .columns import ColumnGeneration, Node, round_up
 from .relaxation import Floats
 
 FRACTIONAL = 1e-3
+MOST_LEAVES = 500  # beyond this, splits only move batches between colours that are alike
 
 
 def branch(flow: ColumnGeneration, root: Node, budget: Budget) -> Iterator[int]:
@@ -31,17 +32,19 @@ def branch(flow: ColumnGeneration, root: Node, budget: Budget) -> Iterator[int]:
                 todo += halves
             else:
                 return
-            if budget.spent and todo:
+            if todo and (budget.spent or len(leaves) > MOST_LEAVES):
                 return
         floor = min(round_up(leaf.bound) for leaf in leaves)
         yield floor
         if budget.spent:
             return
 
+
 def _rises_above(flow: ColumnGeneration, node: Node, floor: int, budget: Budget) -> bool:
     """Improve the node until it is clear on which side of `floor` its linear program lies."""
     for solution in flow.improve(node, budget):
-        if round_up(node.bound) > floor or (solution.feasible and round_up(solution.value) <= floor):
+        below = solution.feasible and round_up(solution.value) <= floor
+        if below or round_up(node.bound) > floor:
             break
     return round_up(node.bound) > floor
 
@@ -55,6 +58,7 @@ def _split(flow: ColumnGeneration, node: Node, success: Floats) -> list[tuple[No
     rows = rows[abs(counts[rows] - counts[rows].round()) > FRACTIONAL]
     if not len(rows):
         return []
+    # Prefer rows that have paid off, and counts that rounding up raises by much.
     part = counts[rows] % 1
     row = int(rows[(success[rows] ** 2 * (1 - part) * (part + 0.2)).argmax()])
     fewer, more = node.upper.copy(), node.lower.copy()

@@ -18,14 +18,12 @@ from .relaxation import Floats, Relaxation
 
 TOLERANCE = 1e-4  # far above the rounding errors of the dynamic program
 CONVERGED = 0.02
+TIE = 1e-6  # charged for each batch, so that a way out beats a cycle that gains nothing
 LEAST_SWEEPS, MOST_SWEEPS, DECAY = 3.0, 64.0, 0.95
 MOST_STALLS = 8
 CHAINS, MOST_BATCHES = 40, 1_000  # in each step
 PAINT_BOX, RATIO_BOX = 0.3, 2.0  # how far the price of a car may move in one step, at first
-LEAST_WIDTH, MOST_WIDTH = 0.03, 300.0  # as multiples of that
-GROW, SHRINK = 1.3, 0.95
-TIE = 1e-6  # charged for each batch, so that a way out beats a cycle that gains nothing
-
+GROWTH, MOST_WIDTH = 1.3, 300.0  # of that box
 
 
 def round_up(value: float) -> int:
@@ -70,10 +68,8 @@ class ColumnGeneration:
             bound, prices = self._lagrangian(node, solution.prices, worth, profit)
             if bound > node.bound:
                 node.bound, node.prices = bound, prices
-                width = min(width * GROW, MOST_WIDTH)
+                width = min(width * GROWTH, MOST_WIDTH)
                 yield solution
-            else:
-                width = max(width * SHRINK, LEAST_WIDTH)
             if solution.value - node.bound < CONVERGED:
                 if solution.feasible or width >= MOST_WIDTH:
                     return

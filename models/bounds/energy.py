@@ -13,6 +13,7 @@ from ...problem.arrays import NO_COLOUR, DayArrays, Ints, day_arrays
 from ...problem.budget import Budget
 from ...problem.findings import Bound
 from ...problem.instance import Instance, Rule
+from ...problem.objectives import paint_changes
 from .counting import free_start, least_batches
 from .lots import waiting_energy
 from .spacing import allowances
@@ -21,11 +22,20 @@ MOST_CELLS = 20_000_000  # of a table with a row for each car
 
 
 def energy_bounds(instance: Instance, caps: Mapping[str, int], budget: Budget) -> Iterator[Bound]:
-    additional, idle = held_energy(instance, caps)
-    yield Bound("energy", additional + idle, "held cars", caps)
-    if "paint" in caps:
+    """Yield the bound from held cars, then those from colour turns."""
+    held = additional, idle = held_energy(instance, caps)
+    used = dict(caps)
+    for level in caps:
+        others = {name: cap for name, cap in used.items() if name != level}
+        if not budget.spent and held_energy(instance, others) == held:
+            used = others
+    yield Bound("energy", additional + idle, "held cars", used)
+    # No car waits for its colour's turn if the arrival order is within the cap.
+    if paint_changes(instance, np.arange(len(instance.cars))) > caps.get("paint", np.inf):
         for additional in waiting_energy(instance, caps["paint"], budget):
-            yield Bound("energy", additional + idle, "colour turns", caps)
+            yield Bound(
+                "energy", additional + idle, "colour turns", used | {"paint": caps["paint"]}
+            )
 
 
 def held_energy(instance: Instance, caps: Mapping[str, int]) -> tuple[int, int]:

@@ -31,7 +31,9 @@ class Flow:
         level: str,
         caps: Mapping[str, int],
         coloured: bool,
+        coarse: "Flow | None" = None,
     ) -> None:
+        """`coarse`, whose rules must all be in the graph, lends its prices and its bound."""
         self.level, self.rules = level, frozenset(graph.rules)
         levels = {instance.rules[rule].level for rule in self.rules}
         levels |= {"paint"} if coloured else set()
@@ -40,12 +42,10 @@ class Flow:
         self.inherited = sum(inherited(instance, rule) for rule in self.own)
         self.relaxed = relaxed = relax(instance, graph, level, self.caps, coloured)
         self.root = Node(relaxed.lower, relaxed.upper, np.zeros(len(relaxed.lower)))
-
-    def start_from(self, coarse: "Flow") -> None:
-        """Take over the prices of a flow whose rules are all among this one's."""
-        self.root.prices = self.relaxed.prices_from(coarse.relaxed, coarse.root.prices)
-        # A little lower, so that the first steps count as progress and move the box.
-        self.root.bound = coarse.root.bound - SLACK
+        if coarse:
+            self.root.prices = relaxed.prices_from(coarse.relaxed, coarse.root.prices)
+            # A little lower, so that the first steps count as progress and move the box.
+            self.root.bound = coarse.root.bound - SLACK
 
     def solve(self, budget: Budget, branching: float) -> Iterator[Bound]:
         """Solve the linear program, then branch for up to this many times as long."""
@@ -56,7 +56,6 @@ class Flow:
             near = solution.feasible and solution.value - root.bound < SLACK / 2
             if near and round_up(solution.value) <= round_up(root.bound):
                 break
-        if DEBUG: print(f"   {self.relaxed.graph.rules} S{len(self.relaxed.graph.states)} {root.bound:.2f}/{root.solution.value if root.solution else 0:.2f} {time.monotonic()-began:.1f}s")
         if self.relaxed.coloured:
             span = budget.at_most(branching * (time.monotonic() - began + 1e-3))
             for value in branch(columns, root, span):
@@ -64,4 +63,3 @@ class Flow:
 
     def _bound(self, value: int, argument: str) -> Bound:
         return Bound(self.level, self.inherited + value, argument, self.caps)
-DEBUG=0

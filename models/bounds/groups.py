@@ -12,13 +12,15 @@ from ...problem.findings import Bound, Candidate, Notice
 from ...problem.instance import Instance
 from ...problem.objectives import rule_violations, score_order
 from .flow import Flow, skipped
+from .graph import StateGraph
 from .selection import MOST_STATES, Selector
 from .spacing import rule_minima
 
-# Each round forms all groups anew: with colours or not, and of at most so many states.
-ROUNDS_WITH_PAINT = ((True, 60), (True, 400), (True, 3000), (True, MOST_STATES))
-ROUNDS_WITHOUT_PAINT = ((False, 1000), (False, 10_000), (False, MOST_STATES))
-NEAR = 10  # violations; further from the incumbent, the largest graphs need a gain to build on
+# Each round forms all groups anew, with at most so many states. A last round has no such limit,
+# and is held only if the one before it gained or the incumbent is near.
+ROUNDS_WITH_COLOURS, ROUNDS_WITHOUT_COLOURS = (60, 400, 3_000), (1_000, 10_000)
+NEAR = 10  # violations
+LEAST_SHARE, MOST_SHARE = 0.25, 0.7  # of the time left, for one group
 
 
 @dataclass(eq=False)
@@ -37,15 +39,14 @@ def group_bounds(
     day = day_arrays(instance)
     pool = Pool(instance, level, caps)
     excess = _excess(instance, pool.minima, caps, incumbent)
-    far = incumbent.counts[level] - sum(pool.minima.values()) > NEAR
-    painted = day.colour_count > 1 and caps.get("paint", day.n) < day.n
-    selectors = {on: Selector(instance, level, caps, on) for on in {False, painted}}
-    for coloured, states in ROUNDS_WITH_PAINT if painted else ROUNDS_WITHOUT_PAINT:
-        if states == MOST_STATES and far and not pool.packing():
-            break
-        if states == MOST_STATES:
-            yield from pool.branch(budget.share(0.3))
-        yield from pool.form_groups(selectors[coloured], states, excess, budget)
+    coloured = day.colour_count > 1 and caps.get("paint", day.n) < day.n
+    selector = Selector(instance, level, caps, coloured)
+    for states in ROUNDS_WITH_COLOURS if coloured else ROUNDS_WITHOUT_COLOURS:
+        before = pool.value
+        yield from pool.form_groups(selector, states, excess, budget)
+    yield from pool.branch(budget.share(0.3))
+    if pool.value > before or incumbent.counts[level] - pool.value <= NEAR:
+        yield from pool.form_groups(selector, MOST_STATES, excess, budget)
     yield from pool.branch(budget)
     if excess and not pool.tried and not budget.spent:
         yield skipped(level)
@@ -57,8 +58,12 @@ class Pool:
     def __init__(self, instance: Instance, level: str, caps: Mapping[str, int]) -> None:
         self.instance, self.level, self.caps = instance, level, caps
         self.minima = rule_minima(instance, level)
-        self.groups: dict[tuple[frozenset[int], bool], Group] = {}
+        self.groups: dict[frozenset[int], Group] = {}
         self.tried = False
+
+    @property
+    def value(self) -> int:
+        return sum(self.minima.values()) + sum(group.gain for group in self.packing())
 
     def form_groups(
         self, selector: Selector, states: int, excess: Mapping[int, int], budget: Budget
@@ -67,29 +72,24 @@ class Pool:
         taken: set[int] = set()
         seeds = sorted(excess.keys() & selector.rules, key=lambda rule: -excess[rule])
         while seeds and not budget.spent:
-            share = budget.share(max(excess[seeds[0]] / sum(excess[r] for r in seeds), 0.3) * 0.8)
-            graphs = list(selector.grow(selector.partners(seeds[0], taken), states, share))
-            if graphs and seeds[0] in graphs[-1].rules:
-                key = frozenset(graphs[-1].rules), selector.coloured
-                if key not in self.groups:
-                    flow = Flow(self.instance, graphs[-1], self.level, self.caps, selector.coloured)
-                    yield from self._add(flow, share)
+            weight = excess[seeds[0]] / sum(excess[rule] for rule in seeds)
+            share = budget.share(float(np.clip(weight, LEAST_SHARE, MOST_SHARE)))
+            graph = selector.grow(selector.partners(seeds[0], taken), states, share)
+            key = frozenset(graph.rules)
+            if key and key not in self.groups:
+                yield from self._solve(self._add(graph, selector.coloured), share, branching=1)
+            if key:
                 taken |= self._needed(self.groups[key], seeds[0])
                 if not self.groups[key].gain and states == MOST_STATES:
                     del self.groups[key]  # for its memory
             seeds = [rule for rule in seeds[1:] if rule not in taken]
 
-    def _add(self, flow: Flow, budget: Budget) -> Iterator[Bound]:
-        coloured, self.tried = flow.relaxed.coloured, True
-        coarser = [
-            group.flow
-            for (rules, painted), group in self.groups.items()
-            if rules <= flow.rules and painted == coloured
-        ]
-        if coarser:
-            flow.start_from(max(coarser, key=lambda other: other.root.bound))
-        group = self.groups[flow.rules, coloured] = Group(flow)
-        yield from self._solve(group, budget, branching=1)
+    def _add(self, graph: StateGraph, coloured: bool) -> Group:
+        rules, self.tried = frozenset(graph.rules), True
+        coarser = [group.flow for key, group in self.groups.items() if key <= rules]
+        coarse = max(coarser, key=lambda flow: flow.root.bound, default=None)
+        flow = Flow(self.instance, graph, self.level, self.caps, coloured, coarse)
+        return self.groups.setdefault(rules, Group(flow))
 
     def _needed(self, group: Group, seed: int) -> frozenset[int]:
         """Return the level's rules in the smallest part of the group that gains as much."""
@@ -129,10 +129,9 @@ class Pool:
 
     def _total(self) -> Bound:
         groups = self.packing()
-        value = sum(self.minima.values()) + sum(group.gain for group in groups)
         caps = {level: cap for group in groups for level, cap in group.flow.caps.items()}
         argument = groups[0].argument if len(groups) == 1 else "rule groups"
-        return Bound(self.level, value, argument, caps)
+        return Bound(self.level, self.value, argument, caps)
 
 
 def _excess(

@@ -11,7 +11,6 @@ from .paint import paint_bounds
 from .quick import quick_bound
 
 
-
 def bound_level(
     instance: Instance,
     level: str,

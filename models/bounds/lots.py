@@ -45,7 +45,7 @@ def _plan(arrivals: Ints, prices: Floats, divert: float, lap: float) -> Floats:
     served = np.zeros((len(arrivals) + 1, len(prices)))  # [k]: the cost of the first k cars
 
     def release(first: slice, cars: int, takt: int) -> Floats:
-        """Open a batch at `takt` for those of the first `cars` that are still waiting."""
+        """Open a batch at `takt` for the first `cars`; its first car is one of `first`."""
         waiting = cars - np.arange(first.stop)
         cost = divert * waiting + lap * (waiting * takt - sums[cars] + sums[first])
         return (served[first] + cost[:, None]).min(axis=0) + a_batch

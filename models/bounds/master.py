@@ -38,7 +38,7 @@ class Master:
         self.fixed = len(relaxed.lower) + 1  # the last one sends one unit from START
         self.state_row = np.full(len(relaxed.graph.states), -1)
         self.state_row[START] = self.fixed - 1
-        self.states = np.zeros(0, np.int64)  # of the rows after the fixed ones
+        self.states: Ints = np.zeros(0, np.int64)  # of the rows after the fixed ones
         self.ends = np.zeros((0, 2), np.int64)  # per batch, its first and last state
         self.reduced_costs = np.zeros(0)
         self._add_rows(np.append(relaxed.lower, 1), np.append(relaxed.upper, 1))

@@ -11,41 +11,53 @@ from .flow import SLACK, Flow, skipped
 from .graph import StateGraph
 from .selection import MOST_STATES, Selector
 
-STEP = 4  # each graph that is solved has this many times the states of the one before
-SMALL = 20  # states; a smaller graph is not worth solving on the way to a larger one
+SMALL = 30  # states; a smaller graph is not worth solving on the way to a larger one
+TRIAL_SHARE = 0.35  # of the time left, in which a rule must begin to raise the bound
 
 
 def paint_bounds(
     instance: Instance, caps: Mapping[str, int], budget: Budget
 ) -> Iterator[Bound | Notice]:
+    """Keep the rules that raise the linear program; add the others when branching is stuck."""
+    day = day_arrays(instance)
     selector = Selector(instance, "paint", caps, coloured=True)
-    if day_arrays(instance).colour_count == 1 or not selector.allowed:
+    if day.colour_count == 1 or not selector.allowed:
         return
-    graphs = _stages(list(selector.grow(selector.by_tightness(), MOST_STATES, budget)))
-    if not graphs and not budget.spent:
+    graph = StateGraph.without_rules(day)
+    kept: Flow | None = None
+    aside = []
+    for rule in selector.by_tightness():
+        larger = selector.extend(graph, rule, MOST_STATES, budget)
+        if larger and (kept or len(larger.states) > SMALL):
+            flow = Flow(instance, larger, "paint", caps, True, kept)
+            needed = kept.root.bound + SLACK if kept else 0
+            yield from _trial(flow, needed, budget)
+            if flow.root.bound < needed:
+                aside.append(rule)
+                continue
+            kept = flow
+        graph = larger or graph
+    if not graph.rules and not budget.spent:
         yield skipped("paint")
-    flows: list[Flow] = []
-    first_part = budget.share(0.4)
-    for graph in graphs:
-        flow = Flow(instance, graph, "paint", caps, coloured=True)
-        if flows:
-            flow.start_from(flows[-1])
-        for bound in flow.solve(budget, branching=math.inf if len(graphs) == 1 else 1):
-            yield bound
-            # A larger graph that gains nothing must leave time for branching on a smaller one.
-            if flows and first_part.spent and flow.root.bound < flows[-1].root.bound + 1:
-                break
-        flows.append(flow)
-        if budget.spent or len(graphs) == 1:
+    elif graph.rules:
+        for finer in _refinements(selector, graph, aside, budget):
+            kept = Flow(instance, finer, "paint", caps, True, kept)
+            yield from kept.solve(budget, branching=math.inf)
+
+
+def _trial(flow: Flow, needed: float, budget: Budget) -> Iterator[Bound]:
+    patience = budget.share(TRIAL_SHARE)
+    for bound in flow.solve(budget, branching=0.5):
+        yield bound
+        if patience.spent and flow.root.bound < needed:
             return
-    for flow in flows:
-        if flow.root.bound >= max(each.root.bound for each in flows) - SLACK:
-            yield from flow.solve(budget, branching=math.inf)
 
 
-def _stages(graphs: list[StateGraph]) -> list[StateGraph]:
-    stages = graphs[-1:]
-    for graph in reversed(graphs):
-        if SMALL < len(graph.states) <= len(stages[0].states) / STEP:
-            stages.insert(0, graph)
-    return stages
+def _refinements(
+    selector: Selector, graph: StateGraph, rules: list[int], budget: Budget
+) -> Iterator[StateGraph]:
+    yield graph
+    for rule in rules:
+        if larger := selector.extend(graph, rule, MOST_STATES, budget):
+            graph = larger
+            yield graph

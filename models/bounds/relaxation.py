@@ -72,6 +72,7 @@ def relax(
     """
     day = day_arrays(instance)
     most_changes = min(caps.get("paint", day.n), day.n)
+    colour: Ints
     if not coloured:
         colour, longest, free_first = np.zeros(day.n, np.int64), np.array([PIECE]), np.array([0])
         least, most_batches, most_changes = np.array([0]), -(-day.n // PIECE), day.n

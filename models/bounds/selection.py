@@ -1,7 +1,7 @@
 """Which rules to put into a graph. Any choice gives a valid bound; a good one gives a high one."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -38,7 +38,10 @@ class Selector:
         self.colour = day.colour if coloured else np.zeros(day.n, np.int64)
         self.sizes = np.bincount(self.colour)
         self.length = min(day.batch_limit, int(self.sizes.max())) if coloured else PIECE
-        self.allowed = {**dict.fromkeys(active_rules(instance, level)), **allowances(instance, caps)}
+        self.allowed = {
+            **dict.fromkeys(active_rules(instance, level)),
+            **allowances(instance, caps),
+        }
         self.rules = {rule for rule in self.allowed if is_small(instance.rules[rule])}
         self.tightness = {rule: self._tightness(rule) for rule in self.rules}
         self.automata: dict[int, Automaton | None] = {}
@@ -57,22 +60,28 @@ class Selector:
             waiting.remove(ranking[-1])
         return ranking
 
-    def grow(self, ranking: list[int], states: int, budget: Budget) -> Iterator[StateGraph]:
-        """Add rule after rule, leaving out those that pass `states` or the budget's means."""
+    def grow(self, ranking: list[int], states: int, budget: Budget) -> StateGraph:
+        """Add rule after rule, leaving out those that do not fit."""
         graph, misfits = StateGraph.without_rules(self.day), 0
+        for rule in ranking:
+            larger = self.extend(graph, rule, states, budget)
+            graph, misfits = larger or graph, misfits + (larger is None)
+            if misfits == MOST_MISFITS or not graph.rules:
+                break
+        return graph
+
+    def extend(
+        self, graph: StateGraph, rule: int, states: int, budget: Budget
+    ) -> StateGraph | None:
+        """Return the graph with one more rule, unless it passes `states` or the budget's means."""
         cells = min(MOST_TABLE_CELLS, budget.left / SWEEPS_TO_SOLVE / SECONDS_AN_OFFER)
         states = min(states, int(cells / self.length / len(self.sizes)))
-        for rule in ranking:
-            if budget.spent or misfits == MOST_MISFITS:
-                return
-            automaton = self._automaton(rule)
-            cells = min(MOST_ARC_CELLS, 2 * len(graph.flags) * states)
-            larger = automaton and graph.with_rule(self.day, automaton, cells)
-            if larger and len(larger.states) <= states and self._fits(larger, budget):
-                graph = larger
-                yield graph
-            else:
-                misfits += 1
+        if states < len(graph.states) or not (automaton := self._automaton(rule)):
+            return None
+        cells = min(MOST_ARC_CELLS, 2 * len(graph.flags) * states)
+        larger = graph.with_rule(self.day, automaton, cells)
+        fits = larger and len(larger.states) <= states and self._fits(larger, budget)
+        return larger if fits else None
 
     def _automaton(self, rule: int) -> Automaton | None:
         if rule not in self.automata:
@@ -90,7 +99,7 @@ class Selector:
         """Tight rules clash, above all if their options go with or against each other."""
         kinship = max(self.kinship[rule, beside[0]], self.kinship[rule, beside].max() / 2)
         states = math.comb(self.instance.rules[rule].p, self.instance.rules[rule].n)
-        return float(self.tightness[rule]**TI * (kinship + BASE) / math.log(states + 2)**SIZE)
+        return float(self.tightness[rule] * (kinship + 0.1) / math.log(states + 2))
 
     def _fits(self, graph: StateGraph, budget: Budget) -> bool:
         offers, classes = int((graph.successor >= 0).sum()) * len(self.sizes), len(graph.flags)
@@ -101,4 +110,3 @@ class Selector:
             and sweep * SWEEPS_TO_SOLVE <= budget.left
             and len(np.unique(self.colour * classes + graph.car_class)) <= MOST_CLASS_ROWS
         )
-TI=1;BASE=.15;SIZE=1
