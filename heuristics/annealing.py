@@ -14,7 +14,8 @@ from .recipes import Recipe
 
 SLICE_SECONDS = 0.02
 SLICES = 200  # the fewest steps that the temperature falls in
-SLICE_DRAWS = 200_000
+SLICE_DRAWS = 100_000
+MEETINGS = 40  # times in a run that the workers compare their lines
 
 
 class Annealer:
@@ -24,7 +25,10 @@ class Annealer:
         self.lines = [Line(instance) for _ in range(workers)]
         self.active = workers
         self._halt = np.zeros(1, np.int64)
-        thresholds = -np.log((np.arange(loops.THRESHOLDS) + 0.5) / loops.THRESHOLDS)
+        thresholds = -np.log(
+            (np.random.default_rng(0).permutation(loops.THRESHOLDS + 64) + 0.5)
+            / (loops.THRESHOLDS + 64)
+        )
         seeds = np.random.default_rng(seed).integers(1 << 62, size=workers)
         for line, own_seed in zip(self.lines, seeds, strict=True):
             s = line.state
@@ -33,7 +37,7 @@ class Annealer:
 
     @property
     def moves(self) -> int:
-        return sum(line.state.moves for line in self.lines)
+        return sum(line.state.moves + line.state.scanned for line in self.lines)
 
     @property
     def leader(self) -> Line:
@@ -62,29 +66,28 @@ class Annealer:
         """Anneal until the effort is spent or the target met, yielding between slices."""
         for line in self.lines:
             _follow(line, recipe)
+        meetings = 0
         with ThreadPoolExecutor(len(self.lines)) as threads:
             while not (effort.spent or self.arrived):
                 for line in self.lines:
                     _set_temperature(line, recipe, effort.progress)
                 self._run_slice(threads, effort)
-                self._adapt(recipe)
+                if int(effort.progress * MEETINGS) > meetings:
+                    meetings = int(effort.progress * MEETINGS)
+                    self._meet()
                 yield
 
-    def _adapt(self, recipe):
-        from .recipes import P
+    def _meet(self) -> None:
+        """Let the worker that stands worst go on from the one that stands best."""
+        team = sorted(self.lines[: self.active], key=Line.rank)
+        if team[0].rank() < team[-1].rank():
+            team[-1].adopt(team[0])
 
-        if not P.get("adapt", 1):
-            return
-        for line in self.lines:
-            s = line.state
-            rate = (s.changed + P.get("neutral", 0.01) * s.accepted + 0.3) / (s.tried + 300)
-            shares = rate ** P.get("power", 0.5) * np.array([w for _, w in recipe.menu])
-            s.wheel = np.searchsorted(
-                np.cumsum(shares) / shares.sum(), (np.arange(loops.WHEEL) + 0.5) / loops.WHEEL
-            )
-            if P.get("decay", 1):
-                for c in (s.changed, s.accepted, s.tried):
-                    c -= c >> 5
+    def employ(self, workers: int) -> None:
+        """Set how many workers run. Those that come back catch up with the first."""
+        for line in self.lines[self.active : workers]:
+            line.adopt(self.lines[0])
+        self.active = workers
 
     def _run_slice(self, threads: ThreadPoolExecutor, effort: Effort) -> None:
         if effort.draws is None:
@@ -114,27 +117,24 @@ def _follow(line: Line, recipe: Recipe) -> None:
     s.operators = [operator for operator, _ in recipe.menu]
     shares = np.cumsum([share for _, share in recipe.menu])
     s.wheel = np.searchsorted(shares / shares[-1], (np.arange(loops.WHEEL) + 0.5) / loops.WHEEL)
-    s.tried, s.accepted, s.changed = np.zeros((3, len(recipe.menu)), np.int64)
+    s.tried, s.accepted, s.changed, s.owed = np.zeros((4, len(recipe.menu)), np.int64)
     from .recipes import P
 
     lengths = np.arange(s.n + 1)
-    shape = P.get("shape", 0)
-    f = (
-        np.sqrt(lengths)
-        if shape == 0
-        else np.log1p(lengths)
-        if shape == 1
-        else 1 - (1 - np.minimum(lengths / s.batch_limit, 1)) ** 2
-        if shape == 2
-        else 1 - np.exp(-lengths / shape)
-    )
-    s.batch_cost = recipe.batch_guide * f
-    s.batch_credit = recipe.batch_guide * P.get("bc", 1)
-    if recipe.softness and len(line.levels) > 1:
-        s.weight[INDEX[line.levels[-2]]] = recipe.softness
+    s.batch_cost = recipe.batch_guide * np.sqrt(lengths)
+    if P.get("full"):
+        s.batch_cost -= P["full"] * np.minimum(lengths / s.batch_limit, 1) ** 4
+    s.batch_credit = recipe.batch_guide * P.get("bc", 0.3)
+    line.base = s.batch_cost.copy()
 
 
 def _set_temperature(line: Line, recipe: Recipe, progress: float) -> None:
-    line.state.temperature = recipe.hot * (recipe.cold / recipe.hot) ** progress
-    first, last = recipe.drift
-    line.state.drift_weight = first + (last - first) * progress
+    s = line.state
+    s.temperature = recipe.hot * (recipe.cold / recipe.hot) ** progress
+    from .recipes import P
+
+    if P.get("gend", 1) != 1:
+        s.batch_cost = line.base * P["gend"] ** progress
+    if progress < 0.1:
+        s.temperature *= P.get("pre", 1) ** (1 - progress / 0.1)
+    s.luck_row = np.minimum(s.thresholds * s.temperature, 100)

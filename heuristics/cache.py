@@ -4,13 +4,11 @@ import atexit
 import getpass
 import hashlib
 import os
-import platform
 import shutil
 import sys
 import tempfile
 from contextlib import suppress
 from functools import cache
-from importlib import metadata
 from pathlib import Path
 
 CACHE_VARIABLE = "CARSEQ_CACHE_DIR"
@@ -22,10 +20,16 @@ def cache_folder() -> Path:
 
     numba misses edits to a callee in another file, so the folder's name is a hash of them all.
     """
+    from importlib import metadata
+
+    import llvmlite.binding as llvm
+
     digest = hashlib.sha256()
     for source in sorted(Path(__file__).with_name("kernels").glob("*.py")):
         digest.update(f"{source} {source.stat().st_mtime}".encode() + source.read_bytes())
-    digest.update(f"{sys.version} {metadata.version('numba')} {platform.machine()}".encode())
+    # A home folder may be shared by unlike machines, and numba compiles for each one's processor.
+    processor = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
+    digest.update(f"{sys.version} {metadata.version('numba')} {processor}".encode())
     folder = cache_root() / digest.hexdigest()[:16]
     folder.mkdir(exist_ok=True)
     return folder

@@ -14,14 +14,33 @@ ANNOUNCEMENT = "Compiling the search for this machine, once: about 20 s, outside
 
 
 def prepare(
-    announce: Callable[[str], None] | None = None, stop: threading.Event | None = None
+    announce: Callable[[str], None] | None = None,
+    stop: threading.Event | None = None,
+    load: bool = False,
 ) -> None:
-    """Compile the kernels unless they are cached. Returns at once when `stop` is set."""
-    done = cache_folder() / "done"
-    if done.exists() or (stop and stop.is_set()):
-        return
-    if announce:
-        announce(ANNOUNCEMENT)
+    """Compile the kernels unless they are cached, and if asked, load them into this process.
+
+    Returns at once when `stop` is set.
+    """
+    stop = stop or threading.Event()
+    if not (cache_folder() / "done").exists() and not stop.is_set():
+        if announce:
+            announce(ANNOUNCEMENT)
+        _compile(stop)
+    if load and not stop.is_set():
+        loader = threading.Thread(target=_load, daemon=True)
+        loader.start()
+        while loader.is_alive() and not stop.is_set():
+            loader.join(0.05)
+
+
+def _load() -> None:
+    from .kernels.loops import run
+
+    run.compile("int64, int64, int64")  # type: ignore[attr-defined]
+
+
+def _compile(stop: threading.Event) -> None:
     child = subprocess.Popen(
         [sys.executable, "-P", "-m", __name__],
         env=os.environ
@@ -33,20 +52,18 @@ def prepare(
     )
     with child:
         try:
-            while not (stop and stop.is_set()):
+            while not stop.is_set():
                 with suppress(subprocess.TimeoutExpired):
                     errors = child.communicate(timeout=0.1)[1]
                     if child.returncode:
                         raise CarseqError(
                             f"the search did not compile:\n{errors.decode(errors='replace')[-2000:]}"
                         )
-                    done.touch()
+                    (cache_folder() / "done").touch()
                     return
         finally:
             child.kill()
 
 
 if __name__ == "__main__":
-    from .kernels.loops import run
-
-    run.compile("int64, int64, int64")  # type: ignore[attr-defined]
+    _load()

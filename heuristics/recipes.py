@@ -1,82 +1,163 @@
-"""Which moves, temperatures and guides anneal each level. Tuned on Renault's set A."""
+"""Which moves and temperatures anneal each level. Tuned on Renault's set A."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..problem.arrays import day_arrays
 from ..problem.instance import RATIO_LEVELS, Instance
-from .kernels import proposals as kinds
-from .kernels.proposals import ANYWHERE, AT_BORDER, AT_OVERLAP, Operator
+from .kernels.proposals import (
+    ANYWHERE,
+    AT_BORDER,
+    AT_OVERLAP,
+    EVICT,
+    EXCHANGE,
+    REFLECT,
+    REFLECT_BATCHES,
+    SCAN_SWAPS,
+    SHIFT,
+    SHIFT_BATCHES,
+    SWAP,
+    SWAP_BATCHES,
+    TRADE,
+    Operator,
+)
 from .kernels.state import COLOUR
 from .line import KEY_BITS
 
 P = {}
-NEAR, MIDDLE, FAR = 12, 80, 700
-Menu = list[tuple[Operator, float]]
+# A move's reach is bounded, so that its cost does not grow with the day.
+CLOSE, NEAR, MIDDLE, WIDE, FAR = 4, 12, 40, 200, 700
+
+# Each row: share of the draws, kind, what the partner has in common, reach, length, anchor.
+# "colour" is the anchor's colour, "above" its options on the ratio levels that are already settled.
+Row = tuple[float, int, str, int, int, int]
+
+PAINT_MENU: list[Row] = [
+    (2.0, SCAN_SWAPS, "", FAR, 1, ANYWHERE),
+    (10.0, SCAN_SWAPS, "", FAR, 1, AT_BORDER),
+    (2.0, SWAP, "", CLOSE, 1, ANYWHERE),
+    (1.0, SWAP, "colour", MIDDLE, 1, ANYWHERE),
+    (0.5, SWAP, "above", MIDDLE, 1, AT_BORDER),
+    (1.0, EXCHANGE, "colour", FAR, 6, ANYWHERE),
+    (1.5, EXCHANGE, "above", FAR, 8, AT_BORDER),
+    (1.0, TRADE, "colour", FAR, 4, ANYWHERE),
+    (1.5, REFLECT, "", NEAR, 1, ANYWHERE),
+    (6.0, REFLECT, "colour", FAR, 1, ANYWHERE),
+    (3.0, REFLECT_BATCHES, "", FAR, 1, AT_BORDER),
+    (4.0, REFLECT_BATCHES, "colour", FAR, 1, AT_BORDER),
+    (0.6, SHIFT, "colour", FAR, 4, AT_BORDER),
+    (0.5, SHIFT_BATCHES, "colour", FAR, 1, AT_BORDER),
+    (0.4, SHIFT_BATCHES, "", FAR, 3, AT_BORDER),
+    (2.0, SWAP_BATCHES, "", FAR, 1, AT_BORDER),
+    (1.0, EVICT, "colour", FAR, 4, AT_BORDER),
+]
+
+RATIO_MENU: list[Row] = [
+    (1.0, SCAN_SWAPS, "", FAR, 1, ANYWHERE),
+    (3.0, SCAN_SWAPS, "", FAR, 1, AT_OVERLAP),
+    (2.0, SWAP, "", CLOSE, 1, ANYWHERE),
+    (3.0, SWAP, "", CLOSE, 1, AT_OVERLAP),
+    (2.0, SWAP, "colour above", MIDDLE, 1, AT_OVERLAP),
+    (1.0, SWAP, "colour", MIDDLE, 1, AT_OVERLAP),
+    (1.0, EXCHANGE, "colour", FAR, 6, ANYWHERE),
+    (1.0, EXCHANGE, "above", FAR, 6, AT_OVERLAP),
+    (0.3, TRADE, "colour", FAR, 4, ANYWHERE),
+    (2.0, REFLECT, "", NEAR, 1, ANYWHERE),
+    (4.0, REFLECT, "colour", FAR, 1, ANYWHERE),
+    (3.0, REFLECT, "colour", FAR, 1, AT_OVERLAP),
+    (0.3, SHIFT, "", NEAR, 1, ANYWHERE),
+    (0.3, SHIFT, "colour", FAR, 4, AT_OVERLAP),
+    (3.0, REFLECT_BATCHES, "", FAR, 1, AT_BORDER),
+    (1.0, SWAP_BATCHES, "", FAR, 1, AT_BORDER),
+    (2.0, SHIFT_BATCHES, "", FAR, 3, AT_BORDER),
+]
+
+ENERGY_MENU: list[Row] = [
+    (2.0, SCAN_SWAPS, "", MIDDLE * 2, 1, ANYWHERE),
+    (2.0, SCAN_SWAPS, "", WIDE, 1, AT_BORDER),
+    (4.0, SCAN_SWAPS, "", FAR, 1, ANYWHERE),
+    (0.5, SWAP, "", CLOSE, 1, ANYWHERE),
+    (1.0, SWAP, "colour above", WIDE, 1, ANYWHERE),
+    (2.0, EXCHANGE, "colour", WIDE, 8, ANYWHERE),
+    (1.0, TRADE, "colour", WIDE, 6, ANYWHERE),
+    (2.0, REFLECT, "colour", NEAR, 1, ANYWHERE),
+    (4.0, REFLECT, "colour", MIDDLE * 2, 1, ANYWHERE),
+    (3.0, REFLECT, "colour", FAR, 1, ANYWHERE),
+    (0.4, SHIFT, "", NEAR, 2, ANYWHERE),
+    (3.0, SHIFT, "colour", WIDE, 4, ANYWHERE),
+    (1.0, REFLECT_BATCHES, "", MIDDLE, 1, AT_BORDER),
+    (3.0, REFLECT_BATCHES, "", FAR, 1, AT_BORDER),
+    (3.0, SWAP_BATCHES, "", WIDE, 1, AT_BORDER),
+    (1.0, SWAP_BATCHES, "colour", WIDE, 1, AT_BORDER),
+    (2.0, SHIFT_BATCHES, "", WIDE, 3, AT_BORDER),
+    (0.5, SHIFT_BATCHES, "", FAR, 1, ANYWHERE),
+]
+
+REPAIR_MENU: list[Row] = [
+    (1.0, kind, "", reach, 1, ANYWHERE) for kind in (SWAP, SHIFT) for reach in (NEAR, MIDDLE, FAR)
+]
+
+BATCH_KINDS = (TRADE, REFLECT_BATCHES, SHIFT_BATCHES, SWAP_BATCHES, EVICT)
 
 
 @dataclass(frozen=True)
 class Recipe:
     """One cooling run. Temperatures are in units of the level being annealed."""
 
-    menu: Menu
+    menu: list[tuple[Operator, float]]
     hot: float
     cold: float
-    batch_guide: float = 0.0
-    drift: tuple[float, float] = (0.0, 0.0)  # the weight of drift, at the start and at the end
-    softness: float | None = None  # what a unit of the level above costs, if it may give way
-
-
-def _op(kind, alike, reach, length=1, anchor=ANYWHERE):
-    return Operator(kind, alike, reach, length, anchor)
+    batch_guide: float = 0.0  # the weight of the square roots of the batch lengths
 
 
 def recipe(instance: Instance, levels: Sequence[str]) -> Recipe:
+    """Return the recipe for the last of `levels`, with the others held."""
     level = levels[-1]
-    n = len(instance.cars)
-    painted = ("paint" in levels or "excess" in levels) and day_arrays(instance).colour_count > 1
-    above = [KEY_BITS[k] for k in levels[:-1] if k in RATIO_LEVELS]
-    menu = []
-    anchors = [ANYWHERE, AT_OVERLAP] if level in RATIO_LEVELS else [ANYWHERE]
-    for anchor in anchors:
-        for kind, length in (
-            (kinds.SWAP, 1),
-            (kinds.REFLECT, 1),
-            (kinds.SHIFT, 1),
-            (kinds.SHIFT, 6),
-            (kinds.EXCHANGE, 8),
-        ):
-            masks = {0, *above[:1], sum(above)}
-            if painted:
-                masks |= {m | COLOUR for m in masks}
-            for mask in sorted(masks):
-                for reach in (NEAR, MIDDLE, FAR):
-                    menu.append((_op(kind, mask, reach, length, anchor), 1.0))
-    if painted:
-        for reach in (MIDDLE, FAR):
-            for kind, mask, length in (
-                (kinds.TRADE, COLOUR, 4),
-                (kinds.REFLECT_BATCHES, 0, 1),
-                (kinds.REFLECT_BATCHES, COLOUR, 1),
-                (kinds.SHIFT_BATCHES, 0, 1),
-                (kinds.SHIFT_BATCHES, COLOUR, 1),
-                (kinds.SHIFT_BATCHES, 0, 6),
-                (kinds.SWAP_BATCHES, 0, 1),
-                (kinds.SWAP_BATCHES, COLOUR, 1),
-                (kinds.EVICT, COLOUR, 4),
-                (kinds.SWAP, COLOUR, 1),
-                (kinds.SWAP, sum(above[:1]), 1),
-                (kinds.SHIFT, COLOUR, 4),
-            ):
-                menu.append((_op(kind, mask, reach, length, AT_BORDER), 1.0))
-    if level == "energy":
-        return Recipe(menu, P.get("hot", 300), P.get("cold", 1))
-    hot, cold = (0.22, 0.1) if level == "paint" else (0.5, 0.1) if len(levels) > 1 else (0.25, 0.08)
+    if level == "paint":
+        return Recipe(
+            _menu(PAINT_MENU, instance, levels),
+            P.get("hot", 0.17),
+            P.get("cold", 0.06),
+            batch_guide=P.get("guide", 1.0),
+        )
+    if level in RATIO_LEVELS:
+        return Recipe(_menu(RATIO_MENU, instance, levels), P.get("hot", 0.35), P.get("cold", 0.07))
+    if level == "excess":
+        return Recipe(_menu(REPAIR_MENU, instance, levels), 0.3, 0.05)
+    rates = instance.rates
+    takt = rates.lap_energy / rates.lap_takts
+    # What it costs to divert a car for a few takts; and to move one far, which holds many up.
+    small = rates.divert_energy + rates.idle_power + 5 * takt or 1.0
+    large = takt * min(_furthest(instance), 1500) * (level == "fifo")
     return Recipe(
-        menu,
-        P.get("hot", hot),
-        P.get("cold", cold),
-        P.get("guide", 0.0),
-        (P.get("drift", 0.0),) * 2,
-        P.get("soft"),
+        _menu(ENERGY_MENU, instance, levels),
+        (small + 0.6 * large) * P.get(level + "h", 1),
+        0.1 * small * P.get(level + "c", 1),
     )
+
+
+def _furthest(instance: Instance) -> int:
+    """Return about how far apart two cars can be that trade places."""
+    capacity = instance.buffer_capacity
+    return len(instance.cars) if capacity is None else min(len(instance.cars), 2 * capacity + CLOSE)
+
+
+def _menu(
+    rows: list[Row], instance: Instance, levels: Sequence[str]
+) -> list[tuple[Operator, float]]:
+    painted = "paint" in levels and day_arrays(instance).colour_count > 1
+    above = sum(KEY_BITS[level] for level in levels[:-1] if level in RATIO_LEVELS)
+    bits = {"colour": COLOUR * painted, "above": above}
+    menu = []
+    for i, (share, kind, common, reach, length, anchor) in enumerate(rows):
+        if kind in BATCH_KINDS and not painted:
+            continue
+        if kind not in (SHIFT, SHIFT_BATCHES):  # a car may wait for as long as it likes
+            reach = min(reach, _furthest(instance))
+        if kind == SCAN_SWAPS:
+            length = len(instance.cars) // 2 + 8  # anchors for each building of the tables
+        if anchor == AT_BORDER and not painted:
+            anchor = ANYWHERE
+        alike = sum(bits[name] for name in common.split())
+        menu.append((Operator(kind, alike, reach, length, anchor), share * P.get(f"w{i}", 1)))
+    return menu

@@ -9,6 +9,7 @@ from .starts import offer_aeno
 Method = Callable[[Run], None]
 
 SMALL_DAY = 40  # cars; up to here the exact model has a fair chance of a proof
+MIDDLING_DAY = 100  # up to here annealing is done early, and the exact model may add a bound
 QUICK_VISITS = 100  # AENO's mending is cut short where annealing follows
 
 
@@ -64,7 +65,7 @@ def hybrid(run: Run) -> None:
         _anneal(run, False, Effort(run.budget.share(0.3), draws=300 * cars**3))
         prove_bounds(run, share=0.1)
     else:
-        _anneal(run, prove=True)
+        _anneal(run, True, Effort(run.budget.share(0.6 if cars <= MIDDLING_DAY else 1.0)))
     _solve_exactly(run, "cpsat")
 
 

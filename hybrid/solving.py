@@ -27,6 +27,7 @@ MILP_SOLVERS = ("highs", "cbc")
 DEFAULT_TIME_LIMIT = 10.0
 DEFAULT_WORKERS = 8  # at most; fewer where there are fewer cores
 MAX_WORKERS = 256
+LEAST_SEARCH = 0.3  # seconds
 NO_LIMIT = 1e7  # seconds
 
 
@@ -146,7 +147,7 @@ def run_method(
     if not (clash or cold):
         prepare(stop=stop)
     ledger = Ledger(instance, goal, settings.on_progress)
-    workers = settings.workers or min(_cores(), DEFAULT_WORKERS)
+    workers = settings.workers or min(cores(), DEFAULT_WORKERS)
     run = Run(
         ledger, Budget.of(settings.seconds, stop), settings.seed, workers, settings.iterations
     )
@@ -166,6 +167,8 @@ def run_method(
                 offer_arrival_order(run)
             for found in [*quick_bounds(instance), *known]:
                 ledger.add(found)
+            if not (cold or ledger.finished):
+                _load_kernels(run)
             method(run)
     except KeyboardInterrupt:
         interrupted = True
@@ -174,7 +177,15 @@ def run_method(
     return _result(run, name, arrival.score, interrupted or stop.is_set()), ledger.bounds
 
 
-def _cores() -> int:
+def _load_kernels(run: Run) -> None:
+    """Loading takes up to a second, which must not leave a short solve with no time at all."""
+    least = min(run.budget.left, LEAST_SEARCH)
+    prepare(stop=run.budget.stop, load=True)
+    run.budget = Budget.of(max(run.budget.left, least), run.budget.stop)
+
+
+def cores() -> int:
+    """Return the number of cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

@@ -36,9 +36,11 @@ def offer_arrival_order(run: Run) -> None:
 
 
 def offer_aeno(run: Run, visits: int | None = None, share: float = 1.0) -> None:
+    ledger = run.ledger
+    if run.over:
+        return
     from ..heuristics.aeno import VISITS, aeno
 
-    ledger = run.ledger
     if day_arrays(run.instance).limited and not ledger.best:
         _find_feasible(run)
         if not ledger.best:

@@ -121,6 +121,10 @@ class Instance:
         self._check_names()
 
     def _check_sizes(self) -> None:
+        for kind, items in ((Car, (*self.cars, *self.history)), (Rule, self.rules)):
+            for item in items:
+                if not isinstance(item, kind):
+                    raise InputError(f"{item!r} must be a {kind.__name__}")
         if not self.cars:
             raise InputError("the day has no cars")
         for what, count, most in (

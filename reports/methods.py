@@ -1,7 +1,6 @@
 """Methods by name, and the bounds that their results can share."""
 
 import dataclasses
-import threading
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -33,16 +32,10 @@ def run_method(instance: Instance, name: str, cold: bool = False, **settings: An
     if cold or name.endswith(COLD):
         settings.update(cold=True, start=None)
     else:
-        _warm_up(settings.get("stop"))
+        # Off the clock, so that a process's first method is timed as fairly as its second.
+        hybrid.prepare(stop=settings.get("stop"), load=True)
     result = hybrid.solve(instance, name.removesuffix(COLD), **settings)
     return dataclasses.replace(result, method=name)
-
-
-def _warm_up(stop: threading.Event | None) -> None:
-    """Load the compiled search off the clock, so that a process's first method is timed fairly."""
-    from .. import hybrid, instances
-
-    hybrid.solve(instances.generate(8), "anneal", iterations=1, workers=1, stop=stop)
 
 
 def share_bounds(results: Sequence[Result]) -> list[Result]:

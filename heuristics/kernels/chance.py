@@ -5,6 +5,8 @@ import numpy as np
 from .jit import inline
 from .state import State
 
+THRESHOLDS = 1 << 14  # entries in the tables of how much worse a move may make things
+
 # Knuth's 64-bit linear congruential generator; only its high half is used.
 _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
 

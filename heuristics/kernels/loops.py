@@ -1,15 +1,16 @@
 """The two loops that Python calls: annealing, and AENO's pick from a list of moves."""
 
-from .chance import below
+from .chance import THRESHOLDS, below
 from .jit import entry, inline, kernel
 from .moves import Move
 from .overlaps import find_overlaps
-from .pricing import apply, passes, save_best, update_credits
-from .proposals import AT_OVERLAP, Operator, propose
+from .pricing import apply, passes, update_credits
+from .proposals import AT_OVERLAP, SCAN_SWAPS, Operator, draw_anchor, partner_range, propose
 from .state import State, open_state
+from .swap_scan import build_tables, scan_swaps
 
 WHEEL = 1024
-THRESHOLDS = 4096
+SCAN_DRAWS = 4  # a scan from one anchor takes about as long as this many draws
 BURST = 32  # draws with one operator in a row, which keeps the processor's branches predictable
 
 
@@ -20,12 +21,36 @@ def _operator(s: State, index: int) -> Operator:
 
 
 @inline
-def _burst(s: State, index: int) -> None:
-    operator = _operator(s, index)
-    focus = s.ranks[s.rank_count - 1]
+def refresh_overlaps(s: State, operator: Operator) -> None:
     if operator.anchor == AT_OVERLAP and s.draws >= s.overlaps_due:
         find_overlaps(s)
         s.overlaps_due = s.draws + 2 * s.n
+
+
+@kernel
+def _scan_burst(s: State, index: int) -> None:
+    """Scan from enough anchors to pay for building the tables, which other moves leave behind."""
+    operator = _operator(s, index)
+    focus = s.ranks[s.rank_count - 1]
+    build_tables(s)
+    for _ in range(operator.length):
+        if s.best_value[focus] <= s.target or s.halt[0]:
+            break
+        refresh_overlaps(s, operator)
+        anchor = draw_anchor(s, operator)
+        lo, hi = partner_range(s, operator, anchor)
+        if scan_swaps(s, anchor, lo, hi):
+            s.accepted[index] += 1
+            s.changed[index] += s.delta[focus] != 0
+        s.tried[index] += SCAN_DRAWS
+        s.draws += SCAN_DRAWS
+
+
+@inline
+def _burst(s: State, index: int) -> None:
+    operator = _operator(s, index)
+    focus = s.ranks[s.rank_count - 1]
+    refresh_overlaps(s, operator)
     for _ in range(BURST):
         move = propose(s, operator)
         if move.lo == move.hi:
@@ -43,7 +68,14 @@ def _burst(s: State, index: int) -> None:
 def _anneal(s: State, draws: int) -> None:
     focus, until = s.ranks[s.rank_count - 1], s.draws + draws
     while s.draws < until and s.best_value[focus] > s.target and not s.halt[0]:
-        _burst(s, s.wheel[below(s, WHEEL)])
+        index = s.wheel[below(s, WHEEL)]
+        if _operator(s, index).kind != SCAN_SWAPS:
+            _burst(s, index)
+        elif s.owed[index] < SCAN_DRAWS * _operator(s, index).length:
+            s.owed[index] += BURST
+        else:
+            s.owed[index] = 0
+            _scan_burst(s, index)
 
 
 @kernel
@@ -58,18 +90,15 @@ def _first_passing(s: State, count: int) -> int:
     return -1
 
 
-ANNEAL, FIRST_PASSING, SAVE_BEST = range(3)
+ANNEAL, FIRST_PASSING = range(2)
 
 
 @entry
 def run(address: int, job: int, count: int) -> int:
-    """The one way in from Python, so that all jobs share one compiled copy of the pricing."""
+    """The one way in from Python, so that both jobs share one compiled copy of the pricing."""
     s = open_state(address)
     update_credits(s)
     if job == FIRST_PASSING:
         return _first_passing(s, count)
-    if job == ANNEAL:
-        _anneal(s, count)
-    else:
-        save_best(s)
+    _anneal(s, count)
     return 0

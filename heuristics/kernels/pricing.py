@@ -1,13 +1,14 @@
 """Price a move level by level, cheapest first, and apply it if it passes."""
 
 from .batches import batch_delta, paint_delta
+from .fifo import fifo_delta, move_fifo
 from .edges import edge_delta
 from .jit import inline, kernel
 from .long_rules import long_delta, move_spots
 from .moves import Move, move_keys
-from .ring import drift_delta, energy_delta, update_ring, within_limits
+from .ring import energy_delta, update_ring, within_limits
 from .short_rules import block_delta, move_block
-from .state import ENERGY, EXCESS, HPRC, LEVEL_COUNT, LPRC, NEVER, PAINT, State
+from .state import FIFO, ENERGY, EXCESS, HPRC, LEVEL_COUNT, LPRC, NEVER, PAINT, State
 
 
 @inline
@@ -42,7 +43,8 @@ def passes(s: State, move: Move, room: float) -> bool:
     Pricing stops when the levels still to come are unlikely to pay for those so far.
     """
     credit, level = s.credit, s.first_ratio
-    late = credit[ENERGY] + credit[EXCESS] + s.batch_credit
+    last = credit[ENERGY] + credit[FIFO]
+    late = last + credit[EXCESS] + s.batch_credit
     room -= _charge(s, PAINT, paint_delta(s, move))
     if room + credit[HPRC] + credit[LPRC] + late < 0:
         return False
@@ -56,10 +58,10 @@ def passes(s: State, move: Move, room: float) -> bool:
         return False
     excess, guide = batch_delta(s, move)
     room -= _charge(s, EXCESS, excess) + guide
-    if (excess > 0 and not s.tracked[EXCESS]) or room + credit[ENERGY] < 0:
+    if (excess > 0 and not s.tracked[EXCESS]) or room + last < 0:
         return False
-    if s.drift_weight:
-        room -= s.drift_weight * drift_delta(s, move)
+    if s.tracked[FIFO]:
+        room -= _charge(s, FIFO, fifo_delta(s, move, room))
     if s.tracked[ENERGY]:
         room -= _charge(s, ENERGY, energy_delta(s, move))
     return room >= 0
@@ -78,7 +80,7 @@ def _against_best(s: State) -> int:
 
 
 @kernel
-def save_best(s: State) -> None:
+def _save_best(s: State) -> None:
     if s.unsaved:
         keys, best = s.keys, s.best_keys
         for place in range(s.n):
@@ -99,8 +101,11 @@ def apply(s: State, move: Move) -> None:
     standing = _against_best(s)
     # The best line is copied only when the search is about to leave it.
     if standing > 0:
-        save_best(s)
-    move_keys(s, move)
+        _save_best(s)
+    if s.tracked[FIFO]:
+        move_fifo(s, move)
+    else:
+        move_keys(s, move)
     for block in range(s.block_start[LPRC + 1]):
         move_block(s, block, move)
     for rule in range(s.long_start[LPRC + 1]):

@@ -9,9 +9,8 @@ from .moves import Move
 from .simd import WIDTH, lowest_bit, matches
 from .state import CAR, COLOUR, State
 
-SWAP, EXCHANGE, TRADE, SHIFT, REFLECT, REFLECT_BATCHES, SHIFT_BATCHES, SWAP_BATCHES, EVICT = range(
-    9
-)
+SWAP, SCAN_SWAPS, EXCHANGE, TRADE, SHIFT, REFLECT = range(6)
+REFLECT_BATCHES, SHIFT_BATCHES, SWAP_BATCHES, EVICT = range(6, 10)
 ANYWHERE, AT_OVERLAP, AT_BORDER = range(3)
 
 SCAN = 256  # places searched for a partner
@@ -53,7 +52,7 @@ def _exchange(
 
 
 @inline
-def _anchor(s: State, operator: Operator) -> int:
+def draw_anchor(s: State, operator: Operator) -> int:
     if operator.anchor == AT_OVERLAP and s.overlap_count:
         return s.overlaps[below(s, s.overlap_count)]
     place = s.first_free + below(s, s.n - s.first_free)
@@ -65,12 +64,20 @@ def _anchor(s: State, operator: Operator) -> int:
 
 
 @inline
+def partner_range(s: State, operator: Operator, anchor: int) -> tuple[int, int]:
+    """Return the places within reach that the anchor car may take."""
+    lo, hi = max(anchor - operator.reach, 0), min(anchor + operator.reach + 1, s.n)
+    if s.limited:
+        car = s.keys[anchor] & CAR
+        lo, hi = max(lo, s.earliest[car]), min(hi, s.latest[car] + 1)
+    return lo, hi
+
+
+@inline
 def _partner(s: State, operator: Operator, anchor: int) -> int:
     """Return a place that the anchor car may take, or `anchor` if none is found."""
     key = s.keys[anchor]
-    lo, hi = max(anchor - operator.reach, 0), min(anchor + operator.reach + 1, s.n)
-    if s.limited:
-        lo, hi = max(lo, s.earliest[key & CAR]), min(hi, s.latest[key & CAR] + 1)
+    lo, hi = partner_range(s, operator, anchor)
     drawn = lo + below(s, hi - lo)
     if not operator.alike:
         return drawn
@@ -100,14 +107,16 @@ def _exchange_alike(s: State, operator: Operator, anchor: int, partner: int) -> 
     ways = below(s, 4)
     way, other_way = (ways & 1) * 2 - 1, (ways & 2) - 1
     longest, length = 2 + below(s, operator.length - 1), 1
+    unlike = s.keys[anchor] ^ s.keys[partner]
     while length < longest:
         here, there = anchor + way * length, partner + other_way * length
         if min(here, there) < 0 or max(here, there) >= s.n:
             break
         if (s.keys[here] ^ s.keys[there]) & operator.alike:
             break
+        unlike |= s.keys[here] ^ s.keys[there]
         length += 1
-    if length == 1:
+    if length == 1 or not unlike & s.relevant:
         return _swap(s, anchor, partner)
     start = anchor if way > 0 else anchor + 1 - length
     other = partner if other_way > 0 else partner + 1 - length
@@ -129,6 +138,8 @@ def _trade(s: State, operator: Operator, anchor: int, partner: int) -> Move:
     """Trade parts of two batches, of any two lengths."""
     start, end = _within_batch(s, anchor, operator.length)
     other, other_end = _within_batch(s, partner, operator.length)
+    if end - start == other_end - other == 1:
+        return _nothing(anchor)
     return _exchange(s, start, end, other, other_end, below(s, 2), below(s, 2))
 
 
@@ -177,7 +188,7 @@ def _evict(s: State, operator: Operator, anchor: int, partner: int) -> Move:
 @inline
 def propose(s: State, operator: Operator) -> Move:
     """Return a move, or an empty one if the draw leads nowhere."""
-    anchor = _anchor(s, operator)
+    anchor = draw_anchor(s, operator)
     partner = _partner(s, operator, anchor)
     kind = operator.kind
     if partner == anchor:

@@ -1,6 +1,6 @@
-"""What depends on where each single car stands: plant limits, energy and its smooth stand-in."""
+"""What depends on where each single car stands: plant limits and energy."""
 
-from .jit import inline, kernel
+from .jit import kernel
 from .moves import Move, origin, pieces, source, stays
 from .state import CAR, State
 
@@ -14,29 +14,6 @@ def within_limits(s: State, move: Move) -> bool:
                 if not s.earliest[car] <= piece.to + step <= s.latest[car]:
                     return False
     return True
-
-
-@inline
-def _drift(key: int, place: int) -> int:
-    ahead = max(0, (key & CAR) - place) & CAR  # the mask lets the compiler multiply in 32 bits
-    return ahead * ahead
-
-
-@kernel
-def drift_delta(s: State, move: Move) -> int:
-    """Return the change in the squares of how far cars stand ahead of their arrival.
-
-    Energy sees only the car that is furthest ahead, so it is flat where several are. This is not.
-    """
-    keys, delta = s.keys, 0
-    for start, end, turned, to in pieces(move):
-        if turned:
-            for place in range(start, end):
-                delta += _drift(keys[place], to + end - 1 - place) - _drift(keys[place], place)
-        elif start != to:
-            for place in range(start, end):
-                delta += _drift(keys[place], place + to - start) - _drift(keys[place], place)
-    return delta
 
 
 @kernel

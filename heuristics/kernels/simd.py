@@ -1,4 +1,4 @@
-"""Eight 32-bit lanes as one value, in portable LLVM vector code that numba cannot write itself."""
+"""Short vectors as single values, in portable LLVM code that numba cannot write itself."""
 
 import operator
 from collections.abc import Callable
@@ -10,25 +10,30 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 WIDTH = 8
-Lanes = Any
+Lanes = Any  # WIDTH words of 32 bits
+ROW = 64
+Row = Any  # ROW signed bytes
 
-_I1, _I32, _I64 = ir.IntType(1), ir.IntType(32), ir.IntType(64)
-_VECTOR = ir.VectorType(_I32, WIDTH)
-_KEYS = ir.VectorType(_I64, WIDTH)
-
-
-class LanesType(types.Type):
-    def __init__(self) -> None:
-        super().__init__("Lanes")
+_I1, _I8, _I32, _I64 = (ir.IntType(bits) for bits in (1, 8, 32, 64))
+_VECTOR, _KEYS, _BYTES = (
+    ir.VectorType(*kind) for kind in ((_I32, WIDTH), (_I64, WIDTH), (_I8, ROW))
+)
 
 
-@register_model(LanesType)
-class LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTOR)
+class VectorType(types.Type):
+    def __init__(self, name: str, llvm_type: Any) -> None:
+        super().__init__(name)
+        self.llvm_type = llvm_type
 
 
-_LANES, _INT, _WORDS = LanesType(), types.int64, types.CPointer(types.uint32)
+@register_model(VectorType)
+class VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: VectorType) -> None:
+        super().__init__(manager, vector, vector.llvm_type)
+
+
+_LANES, _ROW = VectorType("Lanes", _VECTOR), VectorType("Row", _BYTES)
+_INT, _WORDS = types.int64, types.CPointer(types.uint32)
 
 
 def _instruction(signature: Any) -> Callable[[Callable[..., Any]], Any]:
@@ -56,7 +61,7 @@ def _call(builder: Any, name: str, result: Any, *args: Any) -> Any:
 
 def _splat(builder: Any, value: Any, vector: Any) -> Any:
     first = builder.insert_element(vector(None), value, _I32(0))
-    return builder.shuffle_vector(first, first, _VECTOR(None))
+    return builder.shuffle_vector(first, first, ir.VectorType(_I32, vector.count)(None))
 
 
 def _address(builder: Any, pointer: Any, index: Any, vector: Any) -> Any:
@@ -123,18 +128,47 @@ def highest_bit(builder: Any, bits: Any) -> Any:
     return builder.sub(_I64(63), builder.ctlz(bits, _I1(0)))
 
 
+@_instruction(_ROW(types.CPointer(types.int8), _INT))
+def load_row(builder: Any, table: Any, index: Any) -> Row:
+    return builder.load(_address(builder, table, index, _BYTES), align=1)
+
+
+@_instruction(_ROW(_INT))
+def fill_row(builder: Any, value: Any) -> Row:
+    return _splat(builder, builder.trunc(value, _I8), _BYTES)
+
+
+@_instruction(_ROW(_ROW, _ROW))
+def capped_sum(builder: Any, a: Row, b: Row) -> Row:
+    """The sums, held between -128 and 127."""
+    return _call(builder, f"llvm.sadd.sat.v{ROW}i8", _BYTES, a, b)
+
+
+@_instruction(_ROW(_ROW, _ROW))
+def equal(builder: Any, a: Row, b: Row) -> Row:
+    """-1 where the bytes are equal, else 0."""
+    return builder.sext(builder.icmp_signed("==", a, b), _BYTES)
+
+
+@_instruction(_INT(_ROW, _ROW))
+def at_most(builder: Any, a: Row, b: Row) -> Any:
+    """Bit k says whether a[k] <= b[k]."""
+    return builder.bitcast(builder.icmp_signed("<=", a, b), _I64)
+
+
 def _define(python_operator: Any, llvm_name: str) -> None:
-    apply = _instruction(_LANES(_LANES, _LANES))(
-        lambda builder, a, b: getattr(builder, llvm_name)(a, b)
-    )
+    @intrinsic
+    def apply(_: Any, a: Any, b: Any) -> Any:
+        return a(a, b), lambda _, builder, __, args: getattr(builder, llvm_name)(*args)
 
     @overload(python_operator, jit_options={"forceinline": True})
     def choose(a, b):  # type: ignore[no-untyped-def]  # numba wants both signatures alike
-        return (lambda a, b: apply(a, b)) if a == b == _LANES else None
+        return (lambda a, b: apply(a, b)) if isinstance(a, VectorType) and a == b else None
 
 
 _define(operator.add, "add")
 _define(operator.sub, "sub")
 _define(operator.and_, "and_")
 _define(operator.or_, "or_")
+_define(operator.xor, "xor")
 _define(operator.lshift, "shl")

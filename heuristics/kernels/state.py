@@ -2,9 +2,10 @@
 
 from .cstruct import Bytes, Floats, Int64s, Struct, Words
 
-# Indices into the per-level arrays. EXCESS counts cars beyond the batch limit.
-PAINT, HPRC, LPRC, ENERGY, EXCESS = range(5)
-LEVEL_COUNT = 5
+# Indices into the per-level arrays. Beside the objectives, EXCESS counts the cars beyond the batch
+# limit, and FIFO is the additional energy with look-alikes in arrival order (fifo.py).
+PAINT, HPRC, LPRC, ENERGY, EXCESS, FIFO = range(6)
+LEVEL_COUNT = 6
 
 # A key packs a car's number and its three classes, so one compare tells how alike two cars are.
 CAR = 0xFFFF
@@ -48,6 +49,15 @@ class State(Struct):
     # Inner windows (edges.py)
     edge: int  # places at either end that a partial window can reach; 0 on all windows
 
+    # Tables for pricing a row of swaps at once (swap_scan.py); place 0 of row r is at r * stride
+    stride: int
+    rule_start: Int64s  # per level: its first rule
+    colour_row: Bytes
+    flag_rows: Bytes  # per rule: -1 where the car has the option
+    flip_rows: Bytes  # per rule: the change in violations if the flag at a place were flipped
+    luck_row: Bytes  # rises of the annealed level that pass, drawn at the present temperature
+    scanned: int
+
     # The ring buffer (ring.py)
     top: Int64s  # per place, the latest arrival up to it
     wait_cost: Int64s
@@ -56,6 +66,14 @@ class State(Struct):
     peak_at: int
     next_peak: int  # of the move last priced
     next_peak_at: int
+
+    # Kinds of look-alike cars (fifo.py)
+    car_keys: Int64s  # per car
+    kind: Int64s
+    next_alike: Int64s  # the next of its kind to arrive
+    first_of_kind: Int64s  # scratch, per kind
+    fifo_cars: Int64s  # per place, its car after the move last priced
+    takts_per_energy: float
 
     # What is minimised (pricing.py); all per level
     value: Int64s
@@ -70,10 +88,9 @@ class State(Struct):
     rank_count: int
     first_ratio: int  # the ratio level to price first
 
-    # Guides: smooth terms that tilt the plateaus of the true objectives
+    # The batch guide: a concave cost that makes short batches shrink until they vanish
     batch_cost: Floats  # per batch length
     batch_credit: float
-    drift_weight: float
 
     # The best line so far
     best_value: Int64s
@@ -87,6 +104,7 @@ class State(Struct):
     operators: Int64s
     wheel: Int64s  # operator numbers, each as often as it should be drawn
     tried: Int64s  # per operator
+    owed: Int64s  # draws that have fallen to it, and that it has yet to use
     accepted: Int64s
     changed: Int64s
     overlaps: Int64s  # places of cars in violated windows

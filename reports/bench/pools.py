@@ -9,8 +9,9 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
+from ...hybrid import cores
 from ...problem.errors import InputError
-from .worker import Answer, Job, cores, run_isolated
+from .worker import Answer, Job, run_isolated
 
 # Takes a job and returns a future, of `concurrent.futures` or of Dask.
 Submit = Callable[[Job], Any]

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ... import formats, hybrid
+from ...hybrid import cores
 from ...hybrid.solving import Settings
 from ...problem.instance import Instance
 from .. import terminal
@@ -15,7 +16,6 @@ from ..text import counted
 from .campaign import Run, execute, plan
 from .pools import dask_pool, local_pool
 from .summary import Summary, describe
-from .worker import cores
 
 SUMMARY_FILES = ("summary.json", "summary.md", "runs.csv")
 

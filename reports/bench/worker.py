@@ -20,6 +20,7 @@ from pathlib import Path
 from typing import Any
 
 from ... import formats
+from ...hybrid import cores
 from ...problem.errors import CarseqError
 from ..methods import run_method
 
@@ -30,10 +31,6 @@ PACKAGES = ("carseq", "numba", "numpy", "ortools", "pulp", "highspy")
 # Beyond twice its limit, a run gets this long to start and compile before it counts as hung.
 PATIENCE_SECONDS = 300
 _THREAD_POOLS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def machine() -> dict[str, Any]:

@@ -1,0 +1,135 @@
+"""Price the swaps of one car with 64 others at a time, and try only those that may pass.
+
+Near a good sequence, hundreds of swaps fail for each that passes. Two cars that share no window
+change a rule by the sum of what flipping its flag costs at either place, and a table holds that
+cost for every place. The price is an overestimate for cars that do share a window, and bytes
+cap it, so it only picks the swaps that `passes` then prices in full.
+"""
+
+from .chance import THRESHOLDS, below
+from .jit import inline, kernel
+from .moves import Move
+from .pricing import apply, passes
+from .simd import ROW, Row, at_most, capped_sum, equal, fill_row, load_row, lowest_bit
+from .state import CAR, ENERGY, HPRC, LPRC, PAINT, State
+
+MOST = 60  # the largest cost in a table, so that two add up within a byte
+TRIES = 4  # swaps that may fail their full pricing before the anchor is given up
+
+
+@kernel
+def _price_flips(s: State, rule: int, start: int, end: int) -> None:
+    """Bring the rule's flip costs up to date for the places from `start` to before `end`."""
+    most, window, row = s.rules[3 * rule], s.rules[3 * rule + 1], rule * s.stride
+    flags, flips, counts = s.flag_rows, s.flip_rows, s.spare
+    first = start - window + 1
+    lowest, highest = (0, s.n - window) if s.edge else (first, end)
+    load = 0
+    for place in range(first, start):
+        load -= flags[row + place]
+    # Running counts of full windows in the low half of a word, of violated ones in the high half.
+    seen = counts[0] = 0
+    for opens in range(first, end):
+        load -= flags[row + opens + window - 1]
+        if lowest <= opens <= highest:
+            seen += (load >= most) + ((load > most) << 32)
+        counts[opens - first + 1] = seen
+        load += flags[row + opens]
+    for step in range(end - start):
+        through = counts[step + window] - counts[step]
+        added, saved = min(through & 0xFFFFFFFF, MOST), min(through >> 32, MOST)
+        flips[row + start + step] = -saved if flags[row + start + step] else added
+
+
+@kernel
+def build_tables(s: State) -> None:
+    keys, flags, rows, n = s.keys, s.flags, s.flag_rows, s.n
+    for place in range(-1, n + 1):
+        s.colour_row[place] = keys[place] >> 16
+    for rule in range(s.rule_count):
+        if s.tracked[s.rules[3 * rule + 2]]:
+            row, column = rule * s.stride, rule * n
+            for place in range(n):
+                rows[row + place] = -flags[column + (keys[place] & CAR)]
+            _price_flips(s, rule, 0, n)
+
+
+@kernel
+def _swap_in_tables(s: State, one: int, other: int) -> None:
+    s.colour_row[one], s.colour_row[other] = s.colour_row[other], s.colour_row[one]
+    rows = s.flag_rows
+    for rule in range(s.rule_count):
+        row, reach = rule * s.stride, s.rules[3 * rule + 1] - 1
+        if rows[row + one] != rows[row + other]:
+            rows[row + one], rows[row + other] = rows[row + other], rows[row + one]
+            for place in (one, other):
+                _price_flips(s, rule, max(place - reach, 0), min(place + reach + 1, s.n))
+
+
+@inline
+def _paint_row(s: State, anchor: int, first: int) -> tuple[Row, Row]:
+    """Return the change in paint of each swap, and -1 where the two colours differ."""
+    colours = s.colour_row
+    ours, theirs = fill_row(colours[anchor]), load_row(colours, first)
+    delta = fill_row(0)
+    for side in (-1, 1):
+        by_us, by_them = fill_row(colours[anchor + side]), load_row(colours, first + side)
+        delta = delta + equal(by_us, theirs) + equal(by_them, ours)
+        delta = delta - equal(by_us, ours) - equal(by_them, theirs)
+    return delta, equal(ours, theirs) ^ fill_row(-1)
+
+
+@inline
+def _ratio_row(s: State, level: int, anchor: int, first: int) -> tuple[Row, Row]:
+    """Return the change in the level of each swap, and -1 where the cars differ on its rules."""
+    delta = unlike = fill_row(0)
+    for rule in range(s.rule_start[level], s.rule_start[level + 1]):
+        row = rule * s.stride
+        differ = fill_row(s.flag_rows[row + anchor]) ^ load_row(s.flag_rows, row + first)
+        both = fill_row(s.flip_rows[row + anchor]) + load_row(s.flip_rows, row + first)
+        delta, unlike = capped_sum(delta, both & differ), unlike | differ
+    return delta, unlike
+
+
+@inline
+def _promising(s: State, anchor: int, first: int, luck: int, hits: int) -> int:
+    """Narrow `hits`, a bit for each place from `first` on, to the swaps that may pass."""
+    changes = fill_row(-s.tracked[ENERGY])
+    for level in (PAINT, HPRC, LPRC):
+        if s.tracked[level] and hits:
+            if level == PAINT:
+                delta, unlike = _paint_row(s, anchor, first)
+            else:
+                delta, unlike = _ratio_row(s, level, anchor, first)
+            allowed = fill_row(min(max(s.enough[level] - s.value[level], 0), MOST))
+            if level == s.ranks[s.rank_count - 1]:
+                allowed = load_row(s.luck_row, luck)
+            hits &= at_most(delta, allowed)
+            changes = changes | unlike
+    return hits & at_most(changes, fill_row(-1))
+
+
+@kernel
+def scan_swaps(s: State, anchor: int, lo: int, hi: int) -> bool:
+    """Swap the anchor with the first car that passes, going round [lo, hi) from a random place."""
+    first, left, tries = lo + below(s, hi - lo), hi - lo, TRIES
+    while left > 0:
+        count, luck = min(ROW, hi - first, left), below(s, THRESHOLDS)
+        hits = _promising(s, anchor, first, luck, -1 if count == ROW else (1 << count) - 1)
+        while hits:
+            step = lowest_bit(hits)
+            hits &= hits - 1
+            one, other = min(anchor, first + step), max(anchor, first + step)
+            move = Move(one, one + 1, other, other + 1, 0, 0)
+            if one < other and passes(s, move, s.temperature * s.thresholds[luck + step]):
+                apply(s, move)
+                _swap_in_tables(s, one, other)
+                s.scanned += step + 1
+                return True
+            tries -= 1
+            if tries == 0:
+                s.scanned += step + 1
+                return False
+        s.scanned += count
+        first, left = (first + count if first + count < hi else lo), left - count
+    return False

@@ -1,0 +1,89 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import psutil
+import pytest
+
+import carseq
+from carseq.heuristics import cache
+from carseq.hybrid import prepare
+from carseq.hybrid.child import Job
+from carseq.hybrid.prover import Prover
+from carseq.hybrid.run import Run
+from carseq.problem.budget import Budget
+
+
+def gone(processes):
+    _, alive = psutil.wait_procs(processes, timeout=3)
+    return all(process.status() == psutil.STATUS_ZOMBIE for process in alive)
+
+
+@pytest.mark.parametrize(
+    ("fault", "seconds", "warning"),
+    [("crash", 60, "its process died"), ("fail", 60, "no room"), ("hang", 2, "overran its time")],
+)
+def test_a_faulty_solver_costs_only_its_own_contribution(monkeypatch, fault, seconds, warning):
+    """The incumbent stands, with a warning, when the exact model crashes, fails or hangs."""
+    monkeypatch.setattr(Run, "exact_job", lambda *_: Job("CP-SAT", "faulty", fault, {}))
+    day = carseq.generate(20, seed=1)
+    result = carseq.solve(day, "cpsat", time_limit=seconds, workers=1)
+    assert result.status == "feasible"
+    assert carseq.verify(day, result.sequence).score == result.score
+    assert any(warning in text for text in result.warnings)
+
+
+def test_stopping_a_solver_ends_its_children_too():
+    """A solver's own child, such as CBC, does not outlive it."""
+    processes = []
+    prover = Prover(
+        lambda notice: processes.extend(map(psutil.Process, map(int, notice.message.split())))
+    )
+    prover.run(Job("model", "faulty", "hang", {}), Budget.of(60), lambda: bool(processes))
+    assert len(processes) == 2
+    assert gone(processes)
+
+
+@pytest.mark.parametrize("signal_number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_a_signal_leaves_the_result_and_no_child(tmp_path, signal_number):
+    """Ctrl-C and SIGTERM print and write the best sequence; not even SIGKILL leaves a child."""
+    prepare()
+    output = tmp_path / "plan.json"
+    command = [sys.executable, "-m", "carseq", "solve", "day-300", "--method", "cpsat", "--json"]
+    command += ["--time-limit", "600", "--workers", "1", "--output", str(output)]
+    with psutil.Popen(command, stdout=subprocess.PIPE, cwd=tmp_path) as solver:
+        while not (children := solver.children(recursive=True)):
+            assert not psutil.wait_procs([solver], timeout=0.05)[0]
+        solver.send_signal(signal_number)
+        printed = solver.communicate(timeout=30)[0]
+    assert gone(children)
+    if signal_number != signal.SIGKILL:
+        result = json.loads(printed)
+        assert (solver.returncode, result["interrupted"]) == (0, True)
+        assert carseq.read_result(output).sequence == result["sequence"]
+        assert carseq.verify(carseq.read("day-300"), result["sequence"]).score == result["score"]
+
+
+def test_ctrl_c_in_python_returns_the_best_so_far():
+    """A KeyboardInterrupt during the search ends `solve` with a result, not a traceback."""
+
+    def interrupt(progress):
+        if progress.phase.startswith("annealing"):
+            raise KeyboardInterrupt
+
+    result = carseq.solve(carseq.generate(100), time_limit=60, on_progress=interrupt)
+    assert (result.status, result.interrupted) == ("feasible", True)
+
+
+def test_the_cache_falls_back_when_no_folder_is_writable(monkeypatch, tmp_path):
+    """With no usable cache folder or home, the kernels go to the temporary folder."""
+    blocked = tmp_path / "a file"
+    blocked.touch()
+    monkeypatch.setenv(cache.CACHE_VARIABLE, str(blocked / "cache"))
+    monkeypatch.setenv("XDG_CACHE_HOME", str(blocked / "home"))
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    root = cache.cache_root.__wrapped__()
+    assert root.parent == tmp_path
+    assert os.access(root, os.W_OK)

@@ -1,0 +1,156 @@
+import threading
+from itertools import pairwise
+
+import pytest
+from days import brute_force, days, feasible_scores, random_day, ranked
+from hypothesis import given, settings
+
+import carseq
+from carseq import Car, DisagreementError, InputError, Instance, solve, verify
+from carseq.heuristics.line import Line
+from carseq.hybrid import METHODS
+from carseq.hybrid.ledger import Ledger
+from carseq.problem.findings import Bound, Candidate, Infeasible
+from carseq.problem.goal import Goal
+
+QUICK = {"iterations": 100_000, "workers": 1}
+
+
+def bounds_hold(result, scores):
+    """Whether each bound holds for every order that is no worse above its level."""
+    levels = result.objectives
+    return all(
+        score[level] >= result.bounds[level]
+        for rank, level in enumerate(levels)
+        for score in scores
+        if all(score[above] <= result.score[above] for above in levels[:rank])
+    )
+
+
+@settings(max_examples=12)
+@given(days(6, limits=True, least=4))
+def test_hybrid_equals_brute_force(day):
+    """Hybrid proves the optimum, or that there is none, under random plant limits."""
+    result, optimum = solve(day, time_limit=60, workers=1), brute_force(day)
+    assert result.status == ("infeasible" if optimum is None else "optimal")
+    assert (result.score and ranked(day, result.score)) == optimum
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("seed", [5, 14])
+def test_a_tolerance_keeps_bounds_and_status_truthful(method, seed):
+    """Under a tolerance the bounds hold, and `optimal` still means the lexicographic optimum."""
+    day = random_day(seed, 6, least=6).replace(
+        batch_limit=None, objectives=["paint", "hprc", "energy"]
+    )
+    scores = feasible_scores(day)
+    result = solve(day, method, tolerance={"paint": 1}, time_limit=60, **QUICK)
+    assert bounds_hold(result, scores)
+    assert result.status == "feasible" or ranked(day, result.score) == brute_force(day)
+    if method != "aeno":
+        caps = Goal(day.objectives, {"paint": 1}).caps(scores)
+        assert all(result.score[level] <= cap for level, cap in caps.items())
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_no_method_returns_worse_than_its_start(method):
+    """A good start survives a solve that has next to no time."""
+    day = carseq.generate(120, seed=1)
+    good = solve(day, "anneal", **QUICK)
+    result = solve(day, method, start=good.sequence, time_limit=0.2, workers=1)
+    assert ranked(day, result.score) <= ranked(day, good.score)
+
+
+def test_bound_keeps_the_sequence_that_it_is_given():
+    """The gap is that of the user's own sequence, though the models find better ones."""
+    day = random_day(5, 6, least=6).replace(
+        batch_limit=None, objectives=["paint", "hprc", "energy"]
+    )
+    arrival = [car.ident for car in day.cars]
+    result = carseq.bound(day, start=arrival, time_limit=60, workers=1)
+    assert result.sequence == arrival
+    assert result.bounds["paint"] == brute_force(day)[0] < result.score["paint"]
+    assert bounds_hold(result, feasible_scores(day))
+
+
+def test_a_corrupted_kernel_total_is_caught(monkeypatch):
+    """A running total that is off by one never reaches the user."""
+    honest = Line.best_value
+    monkeypatch.setattr(Line, "best_value", lambda line, level: honest(line, level) + 1)
+    with pytest.raises(DisagreementError) as caught:
+        solve(carseq.generate(40, seed=1), "aeno")
+    assert caught.value.claimed["paint"] == caught.value.verified["paint"] + 1
+
+
+@pytest.mark.parametrize(
+    "finding",
+    [
+        Candidate([0, 0], {"paint": 0}, "a solver"),
+        Candidate([1, 0], {}, "a solver"),
+        Bound("paint", 2, "a false argument"),
+        Infeasible("a false proof"),
+    ],
+)
+def test_the_ledger_refuses_what_contradicts_the_verifier(finding):
+    """A broken order, a missing count, a false bound and a false infeasibility are all caught."""
+    ledger = Ledger(Instance([Car("a", "red"), Car("b", "blue")]), Goal(["paint"]))
+    ledger.add(Candidate([0, 1], {"paint": 1}, "a solver"))
+    with pytest.raises(DisagreementError):
+        ledger.add(finding)
+
+
+def test_an_infeasibility_that_needs_a_model_is_proven():
+    """Where no counting argument applies, CP-SAT gives the proof and the limits are named."""
+    due = [("a", 1, 3), ("a", 1, 3), ("a", 4, 6), ("a", 4, 6), ("b", 1, 1), ("b", 6, 6)]
+    day = Instance(
+        [Car(f"c{k}", *car[:1], (), *car[1:]) for k, car in enumerate(due)], batch_limit=3
+    )
+    result = solve(day, time_limit=60, workers=1)
+    assert (result.status, result.sequence) == ("infeasible", [])
+    assert "batch limit 3" in result.message
+
+
+def test_no_sequence_and_no_proof_is_unknown():
+    """A cold solve that is stopped at once claims nothing."""
+    stop = threading.Event()
+    stop.set()
+    result = solve(carseq.generate(50), "cpsat", cold=True, stop=stop)
+    assert (result.status, result.score, result.interrupted) == ("unknown", None, True)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"method": "magic"}, "unknown method"),
+        ({"time_limit": float("nan")}, "time limit"),
+        ({"workers": 0}, "workers"),
+        ({"cold": True}, "only cpsat and milp"),
+        ({"tolerance": {"speed": 1}}, "ranked level"),
+        ({"start": ["nobody"]}, "unknown cars: nobody"),
+    ],
+)
+def test_bad_arguments_are_refused(arguments, cause):
+    """Each bad argument gets an InputError that names it."""
+    with pytest.raises(InputError, match=cause):
+        solve(carseq.generate(8), **arguments)
+
+
+def test_more_paint_changes_buy_less_energy():
+    """Along the trade-off paint rises, energy falls, and no other level gets worse."""
+    day = carseq.generate(60, seed=1).replace(objectives=["paint", "hprc", "energy"])
+    front = carseq.tradeoff(day, steps=[0, 2, 6], time_limit=1, **QUICK)
+    assert len(front) > 1
+    for before, after in pairwise(result.score for result in front):
+        assert before["paint"] < after["paint"] <= front[0].score["paint"] + 6
+        assert before["energy"] > after["energy"]
+        assert after["hprc"] <= front[0].score["hprc"]
+
+
+def test_a_larger_buffer_is_never_worse():
+    """Each capacity is kept to, and scores no worse than the one before, even with little search."""
+    day = carseq.generate(120, seed=1)
+    results = carseq.tradeoff(day, capacities=[30, 3, 4, 5], time_limit=0.3, workers=1)
+    assert [result.instance.buffer_capacity for result in results] == [3, 4, 5, 30]
+    assert all(verify(result.instance, result.sequence).feasible for result in results)
+    scores = [ranked(day, result.score) for result in results]
+    assert scores == sorted(scores, reverse=True)
