@@ -28,7 +28,7 @@ def read_planner_workbook(file: File, rules: Sheet | None) -> Instance:
     sheets = read_workbook(file)
     vehicles = pick_sheet(sheets, "vehicles", file)
     rules = rules or pick_sheet(sheets, "rules", file)
-    if vehicles is None or rules is None:
+    if vehicles is None or (rules is None and _may_have_options(vehicles)):
         raise InputError(
             f"the workbook needs a sheet {'Rules' if vehicles else 'Vehicles'}; "
             f"it has {', '.join(map(shown, sheets))}",
@@ -42,20 +42,27 @@ def read_planner_csv(file: File, folder: Folder, rules: Sheet | None) -> Instanc
     vehicles = read_sheet(file)
     if sheet_role(vehicles) in ("rules", "settings"):
         raise InputError(f"these are a day's {sheet_role(vehicles)}; give its vehicles", file.label)
+    if rules is None and (rules_file := companion(file, folder, "rules")):
+        rules = read_sheet(rules_file)
     if rules is None:
-        if (rules_file := companion(file, folder, "rules")) is None:
-            Table(vehicles, headers.VEHICLES).require("ident", "Ident, so this is no known format")
+        Table(vehicles, headers.VEHICLES).require("ident", "Ident, so this is no known format")
+        if _may_have_options(vehicles):
             raise InputError(
                 f"the rules are missing: put {companion_name(file.name, 'rules')} beside this "
                 "file, or name the rules table with --rules",
                 file.label,
             )
-        rules = read_sheet(rules_file)
     settings_file = companion(file, folder, "settings")
     settings = read_settings(read_sheet(settings_file) if settings_file else None)
     stem = Path(file.name).stem
     name = folder.name if VEHICLES_IN_NAME.fullmatch(stem) else stem
     return read_day(vehicles, rules, {"name": name, **settings})
+
+
+def _may_have_options(vehicles: Sheet) -> bool:
+    """Only a table of coloured cars, with no column that could be an option, needs no rules."""
+    table = Table(vehicles, headers.VEHICLES)
+    return bool(table.unclaimed) or table.filled("options") or not table.has("colour")
 
 
 def read_rules_file(file: File) -> Sheet:

@@ -305,3 +305,22 @@ def test_real_days_give_the_checkers_marks(name, mark):
     day = read_instance(SHARED / "renault" / "A" / name)
     score = verify(day).score
     assert sum(score[k] * 1000 ** (2 - rank) for rank, k in enumerate(day.objectives[:-1])) == mark
+
+
+@pytest.mark.parametrize("as_workbook", [False, True])
+def test_only_a_day_of_colours_alone_needs_no_rules(tmp_path, as_workbook):
+    """Without a rules table, a column that could hold options is an error, and not ignored."""
+
+    def read_alone(text):
+        if not as_workbook:
+            return read(tmp_path, text, rules=None)
+        book = Workbook()
+        for row in cells(text):
+            book.active.append(row)
+        book.save(tmp_path / "day.xlsx")
+        return read_instance(tmp_path / "day.xlsx")
+
+    assert read_alone("Ident,Colour\nA,red\nB,blue").cars == (Car("A", "red"), Car("B", "blue"))
+    for text in ("Ident,Colour,Sunroof\nA,red,x", "Ident,Colour,Options\nA,red,Sunroof"):
+        with pytest.raises(InputError, match=r"rules are missing|needs a sheet Rules"):
+            read_alone(text)
