@@ -217,13 +217,14 @@ def tradeoff(instance: str, problem: Problem, extension: str, as_json: bool, **g
     stop = _stop_on_signal()
     day = problem.day(instance)
     folder, plot, start = given.pop("output"), given.pop("plot"), given.pop("start")
-    paths.check_points(folder, extension, day, [instance, problem.rules])
-    paths.check_plot(plot)
     axis = (
         tradeoffs.CAPACITY if given["capacities"] else tradeoffs.traded_level(day, given["level"])
     )
+    sequence = problem.sequence(start, day)
+    paths.check_plot(plot)
+    paths.check_points(folder, extension, day, [instance, problem.rules])
     settings = {name: value for name, value in given.items() if value is not None}
-    results = _watch(_hybrid().tradeoff, day, stop, start=problem.sequence(start, day), **settings)
+    results = _watch(_hybrid().tradeoff, day, stop, start=sequence, **settings)
     curve = tradeoffs.Tradeoff(day, axis, results, stop.is_set())
     with saving.Delivery(curve) as delivery:
         delivery.save_points(folder, extension)

@@ -4,6 +4,7 @@ import random
 from collections.abc import Sequence
 from itertools import accumulate
 
+from ..problem.errors import InputError
 from ..problem.instance import MAX_CARS, MAX_RULES, Car, Instance, Rule, whole_number
 
 COLOURS = (
@@ -46,7 +47,9 @@ def generate(
     hprc = _chosen("hprc rules", hprc, min(5, (size + 1) // 2), 0, MAX_RULES)
     lprc = _chosen("lprc rules", lprc, min(7, max(1, size - 4)), 0, MAX_RULES - hprc)
     usual_limit = cars if colours == 1 else min(15, max(3, cars // 5))
-    batch_limit = _chosen("batch_limit", batch_limit, usual_limit, cars if colours == 1 else 1)
+    batch_limit = _chosen("batch_limit", batch_limit, usual_limit, 1)
+    if colours == 1 and batch_limit < cars:
+        raise InputError(f"{cars} cars of one colour do not fit a batch limit of {batch_limit}")
 
     rng = random.Random(f"carseq {seed}")
     rules = _rules(rng, ["hprc"] * hprc + ["lprc"] * lprc, cars)

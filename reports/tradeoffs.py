@@ -19,6 +19,8 @@ def traded_level(instance: Instance, level: str | None) -> str:
     levels = [name for name in instance.objectives if name != "energy"]
     if not levels:
         raise InputError("a trade-off needs a ranked objective besides energy")
+    if level not in (None, *levels):
+        raise InputError(f"{level} is not ranked; energy can be traded against {', '.join(levels)}")
     return level or ("paint" if "paint" in levels else levels[0])
 
 

@@ -270,6 +270,13 @@ def test_tradeoff_writes_a_table_a_plot_and_each_sequence():
     assert "Energy against paint" in Path("curve.svg").read_text()
 
 
+def test_tradeoff_refuses_an_unranked_level_before_making_its_folder():
+    """The message names the levels that can give way, and nothing is left behind."""
+    words = ["--objectives", "hprc,energy", "--level", "paint", "--output", "points"]
+    assert "paint is not ranked" in run("tradeoff", "tiny-8", *words, status=2).stderr
+    assert not Path("points").exists()
+
+
 def test_tradeoff_gives_a_row_for_each_capacity():
     """Each file keeps within its own buffer size."""
     text = run("tradeoff", "small-16", "--capacities", "3,0", *QUICK, "-o", "points").stdout

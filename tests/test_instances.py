@@ -87,5 +87,5 @@ def test_the_largest_day(tmp_path):
 )
 def test_impossible_days_are_refused(shape):
     """Sizes beyond the limits, and one colour under a batch limit, are input errors."""
-    with pytest.raises(InputError, match="must be a whole number"):
+    with pytest.raises(InputError, match=r"must be a whole number|10 cars of one colour"):
         instances.generate(**{"cars": 10, **shape})
