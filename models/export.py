@@ -26,8 +26,8 @@ def export_model(
 
     The default level is the first ranked one without a cap. The suffix picks the format.
     """
-    target = Path(path)
-    suffix = target.suffix.lower()
+    target = Path(path).resolve()  # a link is followed, as for all other output
+    suffix = Path(path).suffix.lower()
     if suffix not in LINEAR_SUFFIXES + CPSAT_SUFFIXES:
         raise InputError(
             f"a model file must end in {', '.join(LINEAR_SUFFIXES + CPSAT_SUFFIXES)}", path

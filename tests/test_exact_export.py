@@ -70,3 +70,12 @@ def test_a_bad_request_is_refused_and_writes_nothing(name, settings, words, tmp_
     with pytest.raises(InputError, match=words):
         export_model(day, tmp_path / name, **settings)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_link_is_followed(tmp_path):
+    """The model goes into the file that the link names, and the link stays."""
+    link, real = tmp_path / "m.lp", tmp_path / "real"
+    link.symlink_to(real)
+    export_model(Instance([Car("a", "red"), Car("b", "blue")]), link, level="paint")
+    assert link.is_symlink()
+    assert "Minimize" in real.read_text()
