@@ -6,7 +6,6 @@ The reference table has the columns `instance` and `best`, with the values in ra
 each level's caps and target. Exits with 1 if a bound is above `best`, which would make it false.
 """
 
-import csv
 import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -18,17 +17,9 @@ from carseq.models.bounds import bound_level, quick_bounds
 from carseq.problem.budget import Budget
 from carseq.problem.findings import Bound, Candidate, Finding, best_bound
 from carseq.problem.result import relative_gap
+from common import read_reference
 
 HINT_SECONDS = 1.0
-
-
-def read_best(reference: Path) -> dict[str, list[int]]:
-    with reference.open(newline="", encoding="utf-8-sig") as file:
-        try:
-            return {r["instance"]: [*map(int, r["best"].split())] for r in csv.DictReader(file)}
-        except (KeyError, ValueError, AttributeError) as error:
-            cause = "it needs the columns `instance` and `best`, the latter with whole numbers"
-            raise click.BadParameter(cause, param_hint="REFERENCE") from error
 
 
 def hint(day: carseq.Instance) -> list[int]:
@@ -72,7 +63,7 @@ def summarise(gaps: Sequence[Sequence[float]]) -> None:
 @click.option("--levels", type=click.IntRange(1), default=4, help="Only the first so many levels.")
 @click.option("--only", default="", help="Only days whose name starts with this.")
 def main(folder: Path, reference: Path, seconds: float, levels: int, only: str) -> None:
-    table = read_best(reference)
+    table = read_reference(reference, "best")
     paths = [p for p in sorted(folder.iterdir()) if p.stem in table and p.name.startswith(only)]
     if not paths:
         raise click.UsageError(f"no day in {folder} has a row in {reference}")

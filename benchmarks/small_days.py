@@ -12,6 +12,7 @@ from statistics import median
 
 import carseq
 import click
+from common import FOLDER, read_days
 
 METHODS = {
     "cpsat": {"method": "cpsat"},
@@ -50,7 +51,7 @@ def parse_methods(context: click.Context, option: click.Parameter, text: str) ->
 
 
 @click.command(help=__doc__, context_settings={"show_default": True})
-@click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.argument("folder", type=FOLDER)
 @click.option("--sizes", default="12,16,20", callback=parse_sizes, help="Cars a day.")
 @click.option("--methods", default="cpsat,milp", callback=parse_methods, help=", ".join(METHODS))
 @click.option("--time-limit", default=60.0, help="Seconds a day.")
@@ -66,10 +67,7 @@ def main(
     workers: int,
     seed: int,
 ) -> None:
-    try:
-        days = [carseq.read(path) for path in sorted(folder.glob("[!.]*"))]
-    except carseq.InputError as error:
-        raise click.ClickException(str(error)) from error
+    days = read_days(folder)
     click.echo("| method | cars | proven | median proof (s) | longest proof (s) |")
     click.echo("| --- | ---: | ---: | ---: | ---: |")
     for method in methods:

@@ -8,35 +8,38 @@ from numpy.typing import ArrayLike
 
 from ..problem.instance import Instance
 from .effort import Effort
-from .kernels import loops
+from .kernels import loops, overlaps
+from .kernels.chance import THRESHOLDS
+from .kernels.simd import ROW
 from .line import INDEX, Line
+from .oscillation import Oscillation
 from .recipes import Recipe
 
-SLICE_SECONDS = 0.02
-SLICES = 200  # the fewest steps that the temperature falls in
-SLICE_DRAWS = 100_000
+# A slice lasts at most this long, or this many draws, and a run has at least this many slices.
+SLICE_SECONDS, TIMED_SLICES = 0.02, 30
+SLICE_DRAWS, COUNTED_SLICES = 100_000, 200
 MEETINGS = 40  # times in a run that the workers compare their lines
+GUIDE_CREDIT = 0.3  # of the batch guide's weight: what pricing expects it to give back
 
 
 class Annealer:
-    """A team of workers. `active` of them run; the others leave their core to someone else."""
+    """A team of workers. Those that are not employed leave their core to someone else."""
 
     def __init__(self, instance: Instance, seed: int, workers: int) -> None:
         self.lines = [Line(instance) for _ in range(workers)]
-        self.active = workers
+        self._employed = self.lines
         self._halt = np.zeros(1, np.int64)
-        thresholds = -np.log(
-            (np.random.default_rng(0).permutation(loops.THRESHOLDS + 64) + 0.5)
-            / (loops.THRESHOLDS + 64)
-        )
-        seeds = np.random.default_rng(seed).integers(1 << 62, size=workers)
-        for line, own_seed in zip(self.lines, seeds, strict=True):
+        rng = np.random.default_rng(seed)
+        count = THRESHOLDS + ROW
+        thresholds = -np.log((rng.permutation(count) + 0.5) / count)
+        for line in self.lines:
             s = line.state
-            s.random, s.thresholds, s.halt = own_seed, thresholds, self._halt
-            s.overlaps = np.zeros(s.n)
+            s.random, s.thresholds, s.halt = int(rng.integers(1 << 62)), thresholds, self._halt
+            s.overlaps = np.zeros(overlaps.ROOM * s.n)
 
     @property
     def moves(self) -> int:
+        """The moves priced so far, one at a time or in a scan."""
         return sum(line.state.moves + line.state.scanned for line in self.lines)
 
     @property
@@ -49,8 +52,8 @@ class Annealer:
         for line in self.lines:
             line.load(order, levels, enough)
             line.expect_no_gain(levels[:-1])
-            line.state.overlap_level, line.state.overlaps_due = INDEX[levels[-1]], 0
-        self.stop_at(enough.get(levels[-1], 0))
+            line.state.overlaps_due = 0
+        self.stop_at(0)
 
     def stop_at(self, target: int) -> None:
         """End the run once the annealed level is down to `target`."""
@@ -60,51 +63,57 @@ class Annealer:
     @property
     def arrived(self) -> bool:
         leader = self.leader
-        return leader.best_value(leader.levels[-1]) <= leader.state.target
+        return bool(leader.best_value(leader.levels[-1]) <= leader.state.target)
+
+    def employ(self, workers: int) -> None:
+        """Set how many workers run. Those that come back catch up with the first."""
+        for line in self.lines[len(self._employed) : workers]:
+            line.restore(self.lines[0].snapshot())
+        self._employed = self.lines[:workers]
 
     def cool(self, recipe: Recipe, effort: Effort) -> Iterator[None]:
         """Anneal until the effort is spent or the target met, yielding between slices."""
         for line in self.lines:
             _follow(line, recipe)
+        oscillations = [Oscillation(line) for line in self.lines if recipe.oscillates]
         meetings = 0
         with ThreadPoolExecutor(len(self.lines)) as threads:
             while not (effort.spent or self.arrived):
-                for line in self.lines:
-                    _set_temperature(line, recipe, effort.progress)
-                self._run_slice(threads, effort)
-                if int(effort.progress * MEETINGS) > meetings:
-                    meetings = int(effort.progress * MEETINGS)
+                progress = effort.progress
+                for oscillation in oscillations[: len(self._employed)]:
+                    oscillation.steer(progress)
+                if int(progress * MEETINGS) > meetings:
+                    meetings = int(progress * MEETINGS)
                     self._meet()
+                self._set_temperature(recipe.hot * (recipe.cold / recipe.hot) ** progress)
+                self._run_slice(threads, effort)
                 yield
 
     def _meet(self) -> None:
         """Let the worker that stands worst go on from the one that stands best."""
-        team = sorted(self.lines[: self.active], key=Line.rank)
-        if team[0].rank() < team[-1].rank():
-            team[-1].adopt(team[0])
+        best, worst = min(self._employed, key=Line.rank), max(self._employed, key=Line.rank)
+        # A line that has given way on a level above is left to win it back.
+        if best.rank() < worst.rank() and worst.rank()[:-1] <= worst.best_rank()[:-1]:
+            worst.restore(best.snapshot())
 
-    def employ(self, workers: int) -> None:
-        """Set how many workers run. Those that come back catch up with the first."""
-        for line in self.lines[self.active : workers]:
-            line.adopt(self.lines[0])
-        self.active = workers
+    def _set_temperature(self, temperature: float) -> None:
+        luck = np.minimum(self.lines[0].state.thresholds * temperature, 100).astype(np.int8)
+        for line in self.lines:
+            line.state.temperature, line.state.luck_row = temperature, luck
 
     def _run_slice(self, threads: ThreadPoolExecutor, effort: Effort) -> None:
-        if effort.draws is None:
-            draws = 1 << 60
-            seconds = min(SLICE_SECONDS, (effort.budget.deadline - effort.started) / 30)
-        else:
-            draws = min(max(effort.draws // SLICES, loops.BURST), SLICE_DRAWS)
-            seconds = SLICE_SECONDS
+        draws = 1 << 60
+        if effort.draws is not None:
+            draws = min(max(effort.draws // COUNTED_SLICES, loops.BURST), SLICE_DRAWS)
             effort.record(draws)
         self._halt[0] = 0
-        addresses = [line.state.address for line in self.lines[: self.active]]
-        runs = [threads.submit(loops.run, address, loops.ANNEAL, draws) for address in addresses]
         try:
+            addresses = [line.state.address for line in self._employed]
+            runs = [threads.submit(loops.run, at, loops.ANNEAL, draws) for at in addresses]
             if effort.draws is None:
-                wait(runs, seconds, FIRST_COMPLETED)
+                wait(runs, min(SLICE_SECONDS, effort.seconds / TIMED_SLICES), FIRST_COMPLETED)
             else:
-                while wait(runs, seconds).not_done and not effort.budget.spent:
+                while wait(runs, SLICE_SECONDS).not_done and not effort.budget.spent:
                     pass
         finally:
             self._halt[0] = 1
@@ -117,24 +126,6 @@ def _follow(line: Line, recipe: Recipe) -> None:
     s.operators = [operator for operator, _ in recipe.menu]
     shares = np.cumsum([share for _, share in recipe.menu])
     s.wheel = np.searchsorted(shares / shares[-1], (np.arange(loops.WHEEL) + 0.5) / loops.WHEEL)
-    s.tried, s.accepted, s.changed, s.owed = np.zeros((4, len(recipe.menu)), np.int64)
-    from .recipes import P
-
-    lengths = np.arange(s.n + 1)
-    s.batch_cost = recipe.batch_guide * np.sqrt(lengths)
-    if P.get("full"):
-        s.batch_cost -= P["full"] * np.minimum(lengths / s.batch_limit, 1) ** 4
-    s.batch_credit = recipe.batch_guide * P.get("bc", 0.3)
-    line.base = s.batch_cost.copy()
-
-
-def _set_temperature(line: Line, recipe: Recipe, progress: float) -> None:
-    s = line.state
-    s.temperature = recipe.hot * (recipe.cold / recipe.hot) ** progress
-    from .recipes import P
-
-    if P.get("gend", 1) != 1:
-        s.batch_cost = line.base * P["gend"] ** progress
-    if progress < 0.1:
-        s.temperature *= P.get("pre", 1) ** (1 - progress / 0.1)
-    s.luck_row = np.minimum(s.thresholds * s.temperature, 100)
+    s.owed = np.zeros(len(recipe.menu))
+    s.batch_cost = recipe.batch_guide * np.sqrt(np.arange(s.n + 1))
+    s.batch_credit = recipe.batch_guide * GUIDE_CREDIT

@@ -1,4 +1,4 @@
-"""The one-time compilation, in a child process: compiled code cannot be interrupted, a child can."""
+"""The one-time compilation, in a child process: unlike the compiler, a child can be stopped."""
 
 import os
 import subprocess
@@ -54,11 +54,9 @@ def _compile(stop: threading.Event) -> None:
         try:
             while not stop.is_set():
                 with suppress(subprocess.TimeoutExpired):
-                    errors = child.communicate(timeout=0.1)[1]
+                    errors = child.communicate(timeout=0.1)[1].decode(errors="replace")
                     if child.returncode:
-                        raise CarseqError(
-                            f"the search did not compile:\n{errors.decode(errors='replace')[-2000:]}"
-                        )
+                        raise CarseqError(f"the search did not compile:\n{errors[-2000:]}")
                     (cache_folder() / "done").touch()
                     return
         finally:

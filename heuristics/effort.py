@@ -1,5 +1,6 @@
 """How much annealing to do: a stretch of time, or a number of draws that any machine repeats."""
 
+import math
 import time
 from dataclasses import dataclass, field
 
@@ -17,13 +18,17 @@ class Effort:
     started: float = field(default_factory=time.monotonic)
 
     @property
+    def seconds(self) -> float:
+        return max(self.budget.deadline - self.started, 1e-9)
+
+    @property
     def progress(self) -> float:
         """From 0 at the start to 1 when spent."""
         if self.budget.spent:
             return 1.0
         if self.draws is not None:
             return min(self.drawn / self.draws, 1.0) if self.draws else 1.0
-        return 1 - self.budget.left / (self.budget.deadline - self.started)
+        return max(0.0, 1 - self.budget.left / self.seconds)
 
     @property
     def spent(self) -> bool:
@@ -33,7 +38,7 @@ class Effort:
         """Return this fraction of what is left. What the share does not use stays here."""
         if self.draws is None:
             return Effort(self.budget.share(fraction), parent=self)
-        return Effort(self.budget, max(0, round((self.draws - self.drawn) * fraction)), self)
+        return Effort(self.budget, max(0, math.ceil((self.draws - self.drawn) * fraction)), self)
 
     def record(self, draws: int) -> None:
         self.drawn += draws

@@ -1,8 +1,10 @@
 """A sequence under change: the Python side of one worker's kernel state."""
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from functools import reduce
 from operator import or_
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,6 +31,9 @@ KEY_BITS = {
 # One unit of a level outweighs anything that a move does to the level below it.
 DOMINANCE = 1e6
 LIKELY_GAIN = {"paint": 2, "hprc": 2, "lprc": 2, "excess": 2, "energy": 1 << 60, "fifo": 1 << 60}
+
+MOVING_PARTS = ("keys", "bits", "spots", "top", "value", "peak", "peak_at")
+Snapshot = dict[str, Any]
 
 
 class Line:
@@ -91,13 +96,13 @@ class Line:
         """Start from `order`, minimising `levels` lexicographically, none below its `enough`."""
         s, order = self.state, np.asarray(order, np.int64)
         if "fifo" in levels:
-            order = self._sort_look_alikes(order, levels)
+            order = self.sort_look_alikes(order, levels)
         s.keys[:] = self.car_keys[order]
         s.best_keys, s.unsaved = s.keys.copy(), 0
         fill_rules(s, {level: self._spacings.get(level, []) for level in levels}, order)
         s.top = np.maximum.accumulate(order)
         ahead = order - np.arange(len(order))
-        s.peak, s.peak_at = ahead.max(), ahead.argmax()
+        s.peak, s.peak_at = int(ahead.max()), int(ahead.argmax())
         ours = {
             "excess": batch_excess(self.instance, order),
             "fifo": s.wait_cost[s.top - order].sum(),
@@ -121,14 +126,21 @@ class Line:
         s.credit = np.zeros(LEVEL_COUNT)
         s.batch_cost, s.batch_credit = np.zeros(s.n + 1), 0.0
 
-    def adopt(self, other: "Line") -> None:
-        """Go on from where another worker stands, keeping our own best."""
-        self._save_best()
-        for name in ("keys", "bits", "spots", "top", "value"):
-            getattr(self.state, name)[...] = getattr(other.state, name)
-        self.state.peak, self.state.peak_at = other.state.peak, other.state.peak_at
+    def snapshot(self) -> Snapshot:
+        return {name: copy(getattr(self.state, name)) for name in MOVING_PARTS}
 
-    def _sort_look_alikes(self, order: Ints, levels: Sequence[str]) -> Ints:
+    def restore(self, snapshot: Snapshot) -> None:
+        """Go on from a snapshot of a line that was loaded alike, keeping our own best."""
+        s = self.state
+        if s.unsaved:
+            s.best_keys[:], s.unsaved = s.keys, 0
+        for name, part in snapshot.items():
+            if isinstance(part, np.ndarray):
+                getattr(s, name)[...] = part
+            else:
+                setattr(s, name, part)
+
+    def sort_look_alikes(self, order: Ints, levels: Sequence[str]) -> Ints:
         """Let cars that these levels and the due dates cannot tell apart leave in arrival order.
 
         That keeps to a buffer capacity and to frozen places wherever `order` does.
@@ -167,10 +179,6 @@ class Line:
     def best_rank(self) -> list[int]:
         s = self.state
         return np.maximum(s.best_value, s.enough)[s.ranks].tolist()
-
-    def _save_best(self) -> None:
-        if self.state.unsaved:
-            self.state.best_keys[:], self.state.unsaved = self.state.keys, 0
 
     def best_order(self) -> Ints:
         s = self.state

@@ -1,4 +1,4 @@
-"""Which moves and temperatures anneal each level. Tuned on Renault's set A."""
+"""Which moves and temperatures anneal each level."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -24,7 +24,6 @@ from .kernels.proposals import (
 from .kernels.state import COLOUR
 from .line import KEY_BITS
 
-P = {}
 # A move's reach is bounded, so that its cost does not grow with the day.
 CLOSE, NEAR, MIDDLE, WIDE, FAR = 4, 12, 40, 200, 700
 
@@ -35,41 +34,70 @@ Row = tuple[float, int, str, int, int, int]
 PAINT_MENU: list[Row] = [
     (2.0, SCAN_SWAPS, "", FAR, 1, ANYWHERE),
     (10.0, SCAN_SWAPS, "", FAR, 1, AT_BORDER),
-    (2.0, SWAP, "", CLOSE, 1, ANYWHERE),
-    (1.0, SWAP, "colour", MIDDLE, 1, ANYWHERE),
+    (4.0, SWAP, "", CLOSE, 1, ANYWHERE),
+    (0.5, SWAP, "colour", MIDDLE, 1, ANYWHERE),
     (0.5, SWAP, "above", MIDDLE, 1, AT_BORDER),
     (1.0, EXCHANGE, "colour", FAR, 6, ANYWHERE),
     (1.5, EXCHANGE, "above", FAR, 8, AT_BORDER),
-    (1.0, TRADE, "colour", FAR, 4, ANYWHERE),
-    (1.5, REFLECT, "", NEAR, 1, ANYWHERE),
-    (6.0, REFLECT, "colour", FAR, 1, ANYWHERE),
-    (3.0, REFLECT_BATCHES, "", FAR, 1, AT_BORDER),
-    (4.0, REFLECT_BATCHES, "colour", FAR, 1, AT_BORDER),
-    (0.6, SHIFT, "colour", FAR, 4, AT_BORDER),
+    (2.0, TRADE, "colour", FAR, 4, ANYWHERE),
+    (2.5, REFLECT, "", NEAR, 1, ANYWHERE),
+    (7.0, REFLECT, "colour", FAR, 1, ANYWHERE),
+    (4.0, REFLECT_BATCHES, "", FAR, 1, AT_BORDER),
+    (7.0, REFLECT_BATCHES, "colour", FAR, 1, AT_BORDER),
+    (0.3, SHIFT, "colour", FAR, 4, AT_BORDER),
     (0.5, SHIFT_BATCHES, "colour", FAR, 1, AT_BORDER),
     (0.4, SHIFT_BATCHES, "", FAR, 3, AT_BORDER),
-    (2.0, SWAP_BATCHES, "", FAR, 1, AT_BORDER),
+    (3.5, SWAP_BATCHES, "", FAR, 1, AT_BORDER),
     (1.0, EVICT, "colour", FAR, 4, AT_BORDER),
+]
+
+# Under two levels of rules little can move, but cars with the same options can always trade.
+LATE_PAINT_MENU: list[Row] = [
+    (0.7, SCAN_SWAPS, "", FAR, 1, ANYWHERE),
+    (10.0, SCAN_SWAPS, "", FAR, 1, AT_BORDER),
+    (5.0, SWAP, "", CLOSE, 1, ANYWHERE),
+    (4.0, SWAP, "colour", NEAR, 1, ANYWHERE),
+    (2.0, SWAP, "above", FAR, 1, AT_BORDER),
+    (2.0, EXCHANGE, "colour", FAR, 4, ANYWHERE),
+    (0.6, EXCHANGE, "above", FAR, 8, AT_BORDER),
+    (0.2, TRADE, "colour", FAR, 3, ANYWHERE),
+    (7.0, REFLECT, "", CLOSE * 2, 1, ANYWHERE),
+    (3.0, REFLECT, "colour", FAR, 1, ANYWHERE),
+    (1.3, REFLECT_BATCHES, "", FAR, 1, AT_BORDER),
+    (2.5, REFLECT_BATCHES, "colour", FAR, 1, AT_BORDER),
+    (1.7, SHIFT, "", CLOSE * 2, 2, ANYWHERE),
+    (1.0, SWAP_BATCHES, "", FAR, 1, AT_BORDER),
+    (1.0, EVICT, "colour", FAR, 3, AT_BORDER),
 ]
 
 RATIO_MENU: list[Row] = [
     (1.0, SCAN_SWAPS, "", FAR, 1, ANYWHERE),
     (3.0, SCAN_SWAPS, "", FAR, 1, AT_OVERLAP),
-    (2.0, SWAP, "", CLOSE, 1, ANYWHERE),
-    (3.0, SWAP, "", CLOSE, 1, AT_OVERLAP),
-    (2.0, SWAP, "colour above", MIDDLE, 1, AT_OVERLAP),
-    (1.0, SWAP, "colour", MIDDLE, 1, AT_OVERLAP),
+    (1.0, SWAP, "", CLOSE, 1, ANYWHERE),
+    (1.5, SWAP, "", CLOSE, 1, AT_OVERLAP),
+    (0.7, SWAP, "colour above", MIDDLE, 1, AT_OVERLAP),
+    (0.5, SWAP, "colour", MIDDLE, 1, AT_OVERLAP),
     (1.0, EXCHANGE, "colour", FAR, 6, ANYWHERE),
-    (1.0, EXCHANGE, "above", FAR, 6, AT_OVERLAP),
+    (0.5, EXCHANGE, "above", FAR, 6, AT_OVERLAP),
     (0.3, TRADE, "colour", FAR, 4, ANYWHERE),
-    (2.0, REFLECT, "", NEAR, 1, ANYWHERE),
-    (4.0, REFLECT, "colour", FAR, 1, ANYWHERE),
+    (4.5, REFLECT, "", NEAR, 1, ANYWHERE),
+    (5.0, REFLECT, "colour", FAR, 1, ANYWHERE),
     (3.0, REFLECT, "colour", FAR, 1, AT_OVERLAP),
-    (0.3, SHIFT, "", NEAR, 1, ANYWHERE),
+    (1.2, SHIFT, "", NEAR, 1, ANYWHERE),
     (0.3, SHIFT, "colour", FAR, 4, AT_OVERLAP),
     (3.0, REFLECT_BATCHES, "", FAR, 1, AT_BORDER),
     (1.0, SWAP_BATCHES, "", FAR, 1, AT_BORDER),
     (2.0, SHIFT_BATCHES, "", FAR, 3, AT_BORDER),
+    (1.5, SWAP, "colour above", FAR, 1, ANYWHERE),
+    (0.7, SWAP, "colour above", FAR, 1, AT_OVERLAP),
+    (1.5, SWAP, "above", FAR, 1, AT_BORDER),
+    (3.0, SCAN_SWAPS, "", FAR, 1, AT_BORDER),
+    (0.6, REFLECT, "colour", MIDDLE, 1, ANYWHERE),
+    (1.0, REFLECT_BATCHES, "", MIDDLE, 1, ANYWHERE),
+    (0.5, SHIFT_BATCHES, "", FAR, 1, AT_OVERLAP),
+    (0.6, SHIFT, "colour", NEAR, 1, AT_OVERLAP),
+    (1.0, REFLECT_BATCHES, "colour", FAR, 1, AT_BORDER),
+    (1.0, EVICT, "colour", FAR, 4, AT_BORDER),
 ]
 
 ENERGY_MENU: list[Row] = [
@@ -108,20 +136,20 @@ class Recipe:
     hot: float
     cold: float
     batch_guide: float = 0.0  # the weight of the square roots of the batch lengths
+    oscillates: bool = False  # whether the level above may give way for a while
 
 
 def recipe(instance: Instance, levels: Sequence[str]) -> Recipe:
     """Return the recipe for the last of `levels`, with the others held."""
     level = levels[-1]
+    # The first level is seldom worth giving up, unless one kind of rule trades with the other.
+    oscillates = (len(levels) > 2 and levels[-2] != "energy") or set(levels) == set(RATIO_LEVELS)
+    if level == "paint" and len(levels) > 2:
+        return Recipe(_menu(LATE_PAINT_MENU, instance, levels), 0.21, 0.08, 1.0, oscillates)
     if level == "paint":
-        return Recipe(
-            _menu(PAINT_MENU, instance, levels),
-            P.get("hot", 0.17),
-            P.get("cold", 0.06),
-            batch_guide=P.get("guide", 1.0),
-        )
+        return Recipe(_menu(PAINT_MENU, instance, levels), 0.21, 0.07, 0.7)
     if level in RATIO_LEVELS:
-        return Recipe(_menu(RATIO_MENU, instance, levels), P.get("hot", 0.35), P.get("cold", 0.07))
+        return Recipe(_menu(RATIO_MENU, instance, levels), 0.9, 0.08, 0.0, oscillates)
     if level == "excess":
         return Recipe(_menu(REPAIR_MENU, instance, levels), 0.3, 0.05)
     rates = instance.rates
@@ -129,11 +157,7 @@ def recipe(instance: Instance, levels: Sequence[str]) -> Recipe:
     # What it costs to divert a car for a few takts; and to move one far, which holds many up.
     small = rates.divert_energy + rates.idle_power + 5 * takt or 1.0
     large = takt * min(_furthest(instance), 1500) * (level == "fifo")
-    return Recipe(
-        _menu(ENERGY_MENU, instance, levels),
-        (small + 0.6 * large) * P.get(level + "h", 1),
-        0.1 * small * P.get(level + "c", 1),
-    )
+    return Recipe(_menu(ENERGY_MENU, instance, levels), small + 0.6 * large, 0.1 * small)
 
 
 def _furthest(instance: Instance) -> int:
@@ -149,7 +173,7 @@ def _menu(
     above = sum(KEY_BITS[level] for level in levels[:-1] if level in RATIO_LEVELS)
     bits = {"colour": COLOUR * painted, "above": above}
     menu = []
-    for i, (share, kind, common, reach, length, anchor) in enumerate(rows):
+    for share, kind, common, reach, length, anchor in rows:
         if kind in BATCH_KINDS and not painted:
             continue
         if kind not in (SHIFT, SHIFT_BATCHES):  # a car may wait for as long as it likes
@@ -159,5 +183,5 @@ def _menu(
         if anchor == AT_BORDER and not painted:
             anchor = ANYWHERE
         alike = sum(bits[name] for name in common.split())
-        menu.append((Operator(kind, alike, reach, length, anchor), share * P.get(f"w{i}", 1)))
+        menu.append((Operator(kind, alike, reach, length, anchor), share))
     return menu

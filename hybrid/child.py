@@ -1,4 +1,4 @@
-"""The child process in which models run: it takes jobs on standard input and sends findings back."""
+"""The child process in which models run: jobs come on standard input, findings go back."""
 
 import importlib
 import os
@@ -42,7 +42,7 @@ def _listen(jobs: "queue.SimpleQueue[tuple[Job, float]]", parent: BinaryIO, scra
         os._exit(1)
 
 
-def serve(scratch: str) -> None:
+def serve(scratch: str, *libraries: str) -> None:
     # Solver libraries print to standard output, so findings get a descriptor of their own.
     channel = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
@@ -55,6 +55,8 @@ def serve(scratch: str) -> None:
 
     jobs: queue.SimpleQueue[tuple[Job, float]] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(jobs, sys.stdin.buffer, scratch), daemon=True).start()
+    for library in libraries:
+        importlib.import_module(library)
     while True:
         job, deadline = jobs.get()
         try:

@@ -88,7 +88,7 @@ class Ledger:
                     raise DisagreementError(f"the bound '{bound.argument}'", claimed, score)
 
     def _keep(self, entry: Entry) -> None:
-        """Keep all entries that none dominates: under a tolerance any of them may yet be the best."""
+        """Keep all entries that none dominates: under a tolerance any may yet be the best."""
 
         def dominates(one: Entry, other: Entry) -> bool:
             return all(one.score[level] <= other.score[level] for level in self.goal.objectives)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from ..heuristics.effort import Effort
+from ..problem.goal import Goal
 from .run import Run
 from .starts import offer_aeno
 
@@ -11,28 +12,7 @@ Method = Callable[[Run], None]
 SMALL_DAY = 40  # cars; up to here the exact model has a fair chance of a proof
 MIDDLING_DAY = 100  # up to here annealing is done early, and the exact model may add a bound
 QUICK_VISITS = 100  # AENO's mending is cut short where annealing follows
-
-
-def _anneal(run: Run, prove: bool, effort: Effort | None = None) -> None:
-    if run.ledger.best and not run.over:
-        from .search import Search
-
-        Search(run, prove).anneal(effort or Effort(run.budget, run.iterations))
-
-
-def prove_bounds(run: Run, share: float) -> None:
-    """Spend up to this share of the time left on the relaxations, level by level."""
-    ledger, budget = run.ledger, run.budget.at_most(run.patience).share(share)
-    levels = list(ledger.goal.objectives)
-    for rank, level in enumerate(levels):
-        if ledger.best and not ledger.settled(level):
-            last = rank == len(levels) - 1
-            run.wait_for(run.bound_job(level), budget.share(1.0 if last else 0.7), level)
-
-
-def _solve_exactly(run: Run, backend: str) -> None:
-    if not run.over:
-        run.wait_for(run.exact_job(backend), run.budget.at_most(run.patience))
+LEAST_JOB = 0.3  # seconds; a shorter job would end before its libraries have loaded
 
 
 def aeno(run: Run) -> None:
@@ -40,39 +20,82 @@ def aeno(run: Run) -> None:
 
 
 def anneal(run: Run) -> None:
-    if not run.started:
-        offer_aeno(run, QUICK_VISITS, share=0.2)
-    _anneal(run, prove=False)
+    _quick_start(run)
+    _anneal(run, Effort(run.budget, run.iterations))
 
 
 def exact(run: Run, backend: str, cold: bool) -> None:
     if not (run.started or cold):
         offer_aeno(run, share=0.25)
     if len(run.instance.cars) > SMALL_DAY:
-        prove_bounds(run, share=0.3)
+        _prove_bounds(run, share=0.4)
     _solve_exactly(run, backend)
+    if backend == "cpsat":
+        _resolve_windows(run)
 
 
 def hybrid(run: Run) -> None:
-    if not run.started:
-        offer_aeno(run, QUICK_VISITS, share=0.2)
+    _quick_start(run)
     cars = len(run.instance.cars)
     if run.iterations is not None:
         # Bounds come after the search, since the moment at which they arrive would steer it.
-        _anneal(run, prove=False)
-        prove_bounds(run, share=0.5)
+        _anneal(run, Effort(run.budget, run.iterations))
+        run.budget = run.budget.at_most(run.patience)
+        _prove_bounds(run, share=0.3 if cars <= SMALL_DAY else 0.8)
     elif cars <= SMALL_DAY:
-        _anneal(run, False, Effort(run.budget.share(0.3), draws=300 * cars**3))
-        prove_bounds(run, share=0.1)
+        _anneal(run, Effort(run.budget.share(0.3), draws=300 * cars**3))
+        _prove_bounds(run, share=0.1)
     else:
-        _anneal(run, True, Effort(run.budget.share(0.6 if cars <= MIDDLING_DAY else 1.0)))
+        _anneal(run, Effort(run.budget.share(0.6 if cars <= MIDDLING_DAY else 1.0)), prove=True)
     _solve_exactly(run, "cpsat")
+    _resolve_windows(run)
 
 
 def bound(run: Run) -> None:
     """Bound the user's sequence, or one found in a part of the time."""
+    small = len(run.instance.cars) <= SMALL_DAY
     if not run.started:
-        offer_aeno(run, QUICK_VISITS, share=0.1)
-        _anneal(run, False, Effort(run.budget.share(0.3)))
-    prove_bounds(run, share=1.0 if len(run.instance.cars) > SMALL_DAY else 0.2)
-    _solve_exactly(run, "cpsat")
+        _quick_start(run)
+        draws = 300 * len(run.instance.cars) ** 3 if small else None
+        _anneal(run, Effort(run.budget.share(0.3), draws))
+    _prove_bounds(run, share=0.2 if small else 1.0)
+    if not run.started:
+        _solve_exactly(run, "cpsat")
+        return
+    # The model must hold each level where the user's sequence has it, not where it could be.
+    for level, budget in run.open_levels(run.budget):
+        above = run.ledger.goal.above(level)
+        goal = Goal([*above, level], enough=run.ledger.caps_above(level))
+        run.wait_for(run.exact_job("cpsat", goal), budget, level)
+
+
+def _quick_start(run: Run) -> None:
+    if not run.started:
+        offer_aeno(run, QUICK_VISITS, share=0.2)
+
+
+def _anneal(run: Run, effort: Effort, prove: bool = False) -> None:
+    if run.ledger.best and not run.over:
+        with run.surviving("annealing"):
+            from .search import Search
+
+            Search(run, prove).anneal(effort)
+
+
+def _prove_bounds(run: Run, share: float) -> None:
+    """Spend up to this share of the time left on the relaxations."""
+    for level, budget in run.open_levels(run.budget.share(share)):
+        if budget.left >= LEAST_JOB:
+            run.wait_for(run.bound_job(level), budget, level)
+
+
+def _solve_exactly(run: Run, backend: str) -> None:
+    if not run.over and (run.budget.left >= LEAST_JOB or not run.ledger.best):
+        run.wait_for(run.exact_job(backend), run.budget.at_most(run.patience))
+
+
+def _resolve_windows(run: Run) -> None:
+    """Use the time that the whole model leaves, as it does where it is too large to build."""
+    for level, budget in run.open_levels(run.budget):
+        if budget.left >= LEAST_JOB:
+            run.wait_for(run.windows_job(level), budget, level)

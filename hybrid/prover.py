@@ -1,4 +1,4 @@
-"""Run models in a child process, which can be stopped on time and cannot take the incumbent down."""
+"""Run models in a child process, which can be stopped on time and cannot take us down."""
 
 import os
 import pickle
@@ -20,6 +20,7 @@ from . import child
 from .child import Ended, Job
 
 GRACE = 0.25  # seconds past its deadline in which a job may still hand in its last findings
+BRIEF = 2.0  # seconds; a job this short may overrun just by loading its libraries
 
 
 class Prover:
@@ -43,19 +44,24 @@ class Prover:
         except OSError as error:
             self._report(Notice(f"{job.title} could not start ({error}); going on without it"))
             return
-        self._job, self._budget = job, budget
+        self._job, self._budget, self._allowed = job, budget, budget.left
         # The child is told to end a little early, as solvers take a moment to stop.
         deadline = time.time() + budget.left - min(0.02 * budget.left, 0.5)
         message = pickle.dumps((job, deadline))
         threading.Thread(target=_send, args=(process.stdin, message), daemon=True).start()
 
-    def _launch(self) -> "subprocess.Popen[bytes]":
+    def warm_up(self, library: str) -> None:
+        """Start the child ahead of its first job, so that it loads a solver while we are busy."""
+        with suppress(OSError):
+            self._launch(library)
+
+    def _launch(self, *libraries: str) -> "subprocess.Popen[bytes]":
         self._scratch = tempfile.mkdtemp(prefix="carseq-")
         settings = dict.fromkeys(("TMPDIR", "TMP", "TEMP"), self._scratch)
         settings |= {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(sys.path)}
-        code = f"import sys, {child.__name__} as child; child.serve(sys.argv[1])"
+        code = f"import sys, {child.__name__} as child; child.serve(*sys.argv[1:])"
         self._process = process = subprocess.Popen(
-            [sys.executable, "-P", "-c", code, self._scratch],
+            [sys.executable, "-P", "-c", code, self._scratch, *libraries],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -76,7 +82,8 @@ class Prover:
                 message = self._inbox.get(timeout=patience)
             except queue.Empty:
                 if overdue:
-                    self._report(Notice(f"{job.title} was stopped, as it overran its time"))
+                    if self._allowed > BRIEF:
+                        self._report(Notice(f"{job.title} was stopped, as it overran its time"))
                     self.cancel()
                 return None
             patience = 0.0

@@ -1,16 +1,21 @@
 """What the phases of one solve share, and the jobs that they give to the models."""
 
-import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from .. import models
 from ..problem.budget import Budget
+from ..problem.errors import CarseqError
+from ..problem.findings import Notice
+from ..problem.goal import Goal
 from ..problem.instance import Instance
 from .child import Job
 from .ledger import Ledger
 from .prover import Prover
 
 BACKEND_NAMES = {"cpsat": "CP-SAT", "highs": "HiGHS", "cbc": "CBC"}
+LEVEL_SHARE = 0.7  # of the time left, while a lower level waits for its turn
 
 
 @dataclass
@@ -19,9 +24,9 @@ class Run:
     budget: Budget
     seed: int
     workers: int
-    iterations: int | None = None
-    patience: float = math.inf  # the most seconds for a model, where the search has no time limit
-    started: bool = False  # the user gave a start
+    iterations: int | None
+    patience: float  # the most seconds for the models, even where the search has no time limit
+    started: bool  # the user gave a start
     moves: int = 0
     prover: Prover = field(init=False)
 
@@ -36,33 +41,65 @@ class Run:
     def over(self) -> bool:
         return self.budget.spent or self.ledger.finished
 
-    def bound_job(self, level: str) -> Job:
-        arguments = {
-            "instance": self.instance,
-            "level": level,
-            "caps": self.ledger.caps_above(level),
-            "incumbent": self.ledger.best_for(level).candidate,
-            "known": self.ledger.bounds,
-        }
-        return Job(f"bounding {level}", f"{models.__name__}.bounds", "bound_level", arguments)
+    @contextmanager
+    def surviving(self, title: str) -> Iterator[None]:
+        """Let a heuristic that fails cost only its own contribution."""
+        try:
+            yield
+        except CarseqError:
+            raise
+        except Exception as error:
+            cause = f"{type(error).__name__}: {error}"
+            self.ledger.add(Notice(f"{title} failed ({cause}); going on without it"))
 
-    def exact_job(self, backend: str) -> Job:
+    def open_levels(self, budget: Budget) -> Iterator[tuple[str, Budget]]:
+        """Yield each level that is not settled when its turn comes, with its part of the time."""
+        levels = self.ledger.goal.objectives
+        for level in levels:
+            if self.ledger.best and not self.ledger.settled(level) and not budget.spent:
+                yield level, budget.share(1.0 if level == levels[-1] else LEVEL_SHARE)
+
+    def bound_job(self, level: str) -> Job:
+        return self._job(
+            f"bounding {level}",
+            "bounds.bound_level",
+            level=level,
+            caps=self.ledger.caps_above(level),
+            incumbent=self.ledger.best_for(level).candidate,
+            known=self.ledger.bounds,
+        )
+
+    def exact_job(self, backend: str, goal: Goal | None = None) -> Job:
         ledger = self.ledger
+        start = ledger.best
         # Under a tolerance the best sequence has given some up; the model must start before that.
-        start = None
-        if ledger.best:
-            loose = [level for level in ledger.goal.objectives if ledger.goal.tolerance.get(level)]
-            start = ledger.best_for(loose[0]) if loose else ledger.best
-        arguments = {
-            "instance": self.instance,
-            "backend": backend,
-            "goal": ledger.goal,
-            "start": start and start.candidate,
-            "known": ledger.bounds,
-            "workers": self.workers,
-            "seed": self.seed,
-        }
-        return Job(BACKEND_NAMES[backend], f"{models.__name__}.exact", "solve_exact", arguments)
+        loose = [level for level in ledger.goal.objectives if ledger.goal.tolerance.get(level)]
+        if start and loose:
+            start = ledger.best_for(loose[0])
+        return self._job(
+            BACKEND_NAMES[backend],
+            "exact.solve_exact",
+            backend=backend,
+            goal=goal or ledger.goal,
+            start=start and start.candidate,
+            known=ledger.bounds,
+            workers=self.workers,
+            seed=self.seed,
+        )
+
+    def windows_job(self, level: str) -> Job:
+        return self._job(
+            f"windows for {level}",
+            "windows.resolve_windows",
+            caps=self.ledger.caps_above(level),
+            start=self.ledger.best_for(level).candidate,
+            workers=self.workers,
+            seed=self.seed,
+        )
+
+    def _job(self, title: str, target: str, **arguments: object) -> Job:
+        module, function = f"{models.__name__}.{target}".rsplit(".", 1)
+        return Job(title, module, function, {"instance": self.instance, **arguments})
 
     def wait_for(self, job: Job, budget: Budget, level: str | None = None) -> None:
         """Run a job until it ends, or until `level` (or else every level) is settled."""

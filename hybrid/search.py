@@ -9,6 +9,7 @@ from .run import Run
 RANK_SHARES = (4.0, 5.0, 2.5, 2.0)
 ENERGY_SHARE = 1.5
 SCOUTING = 0.04  # of a level's time goes to a quick first run, which often meets the bound
+SECOND_SCOUTING = 0.15
 PROVING = 0.5  # of a level's time at most, one worker's core goes to its bounds
 FIFO_SHARE = 0.88  # of energy's time keeps look-alikes in arrival order
 FIFO_FROM = 40  # cars; smaller days anneal energy itself throughout
@@ -49,9 +50,17 @@ class Search:
                 self.run.wait_for(job, budget.share(0.5), level)
         if level == "energy" and len(self.run.instance.cars) >= FIFO_FROM:
             self._cool(level, effort.share(FIFO_SHARE), stand_in="fifo")
+        elif self._is_close(level):
+            self._cool(level, effort.share(SECOND_SCOUTING))
         self._cool(level, effort.share(1.0))
         self.run.prover.poll()
         self.run.prover.cancel()
+
+    def _is_close(self, level: str) -> bool:
+        """Whether a shorter run may well meet the bound, and leave its time to the levels below."""
+        value = self.ledger.best_for(level).score[level]
+        last = level == self.ledger.goal.objectives[-1]
+        return not last and value <= 1.05 * self.ledger.floor(level) + 3
 
     def _cool(self, level: str, effort: Effort, stand_in: str | None = None) -> None:
         ledger, annealer, prover = self.ledger, self.annealer, self.run.prover

@@ -9,11 +9,12 @@ from functools import partial
 from numbers import Real
 
 from ..heuristics.compilation import prepare
+from ..models.bounds import quick_bounds
 from ..problem.budget import Budget
 from ..problem.errors import InputError
 from ..problem.findings import Bound, Infeasible
 from ..problem.goal import Goal
-from ..problem.instance import Instance, whole_number
+from ..problem.instance import Instance, check_instance, whole_number
 from ..problem.limits import describe_limits, find_clash
 from ..problem.result import Progress, Result
 from ..verifier import verify
@@ -83,6 +84,7 @@ def solve(
     Setting `stop`, or Ctrl-C, ends the solve with the best sequence so far.
     """
     _check_choices(method, milp_solver, start, cold)
+    check_instance(instance)
     goal = Goal(instance.objectives, _checked_tolerance(instance, tolerance or {}))
     if method in ("cpsat", "milp"):
         backend = "cpsat" if method == "cpsat" else milp_solver
@@ -106,7 +108,7 @@ def bound(
 ) -> Result:
     """Bound the gap of the sequence `start`, which the result keeps; or find one to bound."""
     settings = Settings(time_limit, None, seed, workers, on_progress, stop)
-    goal = Goal(instance.objectives)
+    goal = Goal(check_instance(instance).objectives)
     return run_method(instance, "bound", methods.bound, goal, settings, start)[0]
 
 
@@ -140,35 +142,27 @@ def run_method(
     known: Sequence[Bound] = (),
 ) -> tuple[Result, list[Bound]]:
     """Run a method from the checks of the limits on; return its result and all its bounds."""
-    from ..models.bounds import quick_bounds
-
     stop = settings.stop or threading.Event()
     clash = find_clash(instance)
     if not (clash or cold):
         prepare(stop=stop)
     ledger = Ledger(instance, goal, settings.on_progress)
     workers = settings.workers or min(cores(), DEFAULT_WORKERS)
+    budget, patience = Budget.of(settings.seconds, stop), settings.time_limit or DEFAULT_TIME_LIMIT
     run = Run(
-        ledger, Budget.of(settings.seconds, stop), settings.seed, workers, settings.iterations
+        ledger, budget, settings.seed, workers, settings.iterations, patience, start is not None
     )
-    run.patience = settings.time_limit or DEFAULT_TIME_LIMIT
     arrival = verify(instance)
     interrupted = False
     try:
         if start is not None:
             offer_start(run, start)
+            if name == "bound":
+                ledger.pin()
         if clash:
             ledger.add(Infeasible(clash))
         else:
-            run.started = start is not None
-            if name == "bound" and run.started:
-                ledger.pin()
-            if not cold:
-                offer_arrival_order(run)
-            for found in [*quick_bounds(instance), *known]:
-                ledger.add(found)
-            if not (cold or ledger.finished):
-                _load_kernels(run)
+            _open(run, name, cold, known)
             method(run)
     except KeyboardInterrupt:
         interrupted = True
@@ -177,8 +171,18 @@ def run_method(
     return _result(run, name, arrival.score, interrupted or stop.is_set()), ledger.bounds
 
 
-def _load_kernels(run: Run) -> None:
-    """Loading takes up to a second, which must not leave a short solve with no time at all."""
+def _open(run: Run, name: str, cold: bool, known: Sequence[Bound]) -> None:
+    """Record what costs next to nothing, and load what the method will need."""
+    if not cold:
+        offer_arrival_order(run)
+    for found in [*quick_bounds(run.instance), *known]:
+        run.ledger.add(found)
+    if cold or run.ledger.finished:
+        return
+    if name not in ("aeno", "anneal") and run.workers > 1:
+        small = len(run.instance.cars) <= methods.SMALL_DAY and name != "milp"
+        run.prover.warm_up("ortools.sat.python.cp_model" if small else "highspy")
+    # Loading takes up to a second, which must not leave a short solve with no time at all.
     least = min(run.budget.left, LEAST_SEARCH)
     prepare(stop=run.budget.stop, load=True)
     run.budget = Budget.of(max(run.budget.left, least), run.budget.stop)

@@ -4,10 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..heuristics.effort import Effort
 from ..problem.arrays import Ints, day_arrays
 from ..problem.errors import InputError
-from ..problem.findings import Candidate
+from ..problem.findings import Bound, Candidate, best_bound
 from ..problem.goal import Goal
+from ..problem.instance import LEVELS
 from ..problem.limits import deadline_order
 from ..problem.objectives import batch_excess, score_order
 from ..verifier import verify
@@ -30,50 +32,57 @@ def offer_start(run: Run, start: Sequence[str]) -> None:
 
 def offer_arrival_order(run: Run) -> None:
     """Offer the arrival order, or else the nearest to meet the place limits, if it is feasible."""
-    order = deadline_order(day_arrays(run.instance))
-    if not batch_excess(run.instance, order):
-        _offer(run, order, "the arrival order")
+    day = day_arrays(run.instance)
+    order = deadline_order(day)
+    if batch_excess(run.instance, order):
+        return
+    _offer(run, order, "the arrival order")
+    if (day.earliest == day.latest).all():
+        for level, value in score_order(run.instance, order).items():
+            run.ledger.add(Bound(level, value, "the only order"))
 
 
 def offer_aeno(run: Run, visits: int | None = None, share: float = 1.0) -> None:
     ledger = run.ledger
-    if run.over:
-        return
-    from ..heuristics.aeno import VISITS, aeno
-
     if day_arrays(run.instance).limited and not ledger.best:
         _find_feasible(run)
         if not ledger.best:
             return
-    if not run.over:
+    if run.over:
+        return
+    with run.surviving("AENO"):
+        from ..heuristics.aeno import VISITS, aeno
+
         ledger.publish("AENO")
         feasible = ledger.best.order if ledger.best else []
-        floors = {bound.level: 0 for bound in ledger.bounds}
-        for bound in ledger.bounds:
-            if not bound.caps:
-                floors[bound.level] = max(floors[bound.level], bound.value)
+        floors = {level: best_bound(ledger.bounds, level, {}).value for level in LEVELS}
         budget = run.budget if run.iterations is not None else run.budget.share(share)
         ledger.add(aeno(run.instance, run.seed, budget, feasible, floors, visits or VISITS))
 
 
 def _find_feasible(run: Run) -> None:
-    """Break up long batches within the place limits: by annealing, and failing that by CP-SAT."""
-    from ..heuristics.annealing import Annealer
-    from ..heuristics.effort import Effort
-    from ..heuristics.recipes import recipe
-
-    run.ledger.publish("meeting the limits")
-    day = day_arrays(run.instance)
-    annealer = Annealer(run.instance, run.seed, run.workers)
-    annealer.load(deadline_order(day), ["excess"], {})
-    effort = Effort(run.budget.share(0.4), REPAIR_DRAWS * day.n)
-    for _ in annealer.cool(recipe(run.instance, ["excess"]), effort):
-        run.ledger.publish()
-    if annealer.arrived:
-        run.ledger.add(annealer.leader.candidate("annealing"))
-    else:
-        job = run.exact_job("cpsat")
-        anything = dict.fromkeys(run.instance.objectives, 1 << 53)
-        job.arguments["goal"] = Goal(run.instance.objectives, enough=anything)
+    """Meet the batch limit within the place limits: anneal, ask CP-SAT, then anneal for longer."""
+    budget = run.budget.at_most(run.patience)
+    _repair(run, Effort(budget.share(0.4), REPAIR_DRAWS * len(run.instance.cars)))
+    if not run.ledger.best:
+        objectives = run.instance.objectives
+        job = run.exact_job("cpsat", Goal(objectives, enough=dict.fromkeys(objectives, 1 << 53)))
         run.ledger.publish(job.title)
-        run.prover.run(job, run.budget.at_most(run.patience), lambda: run.ledger.best is not None)
+        run.prover.run(job, budget.share(0.8), lambda: run.ledger.best is not None)
+    if not run.ledger.best and run.ledger.clash is None:
+        _repair(run, Effort(budget))
+
+
+def _repair(run: Run, effort: Effort) -> None:
+    if effort.spent:
+        return
+    with run.surviving("annealing"):
+        from ..heuristics.annealing import Annealer
+        from ..heuristics.recipes import recipe
+
+        annealer = Annealer(run.instance, run.seed, run.workers)
+        annealer.load(deadline_order(day_arrays(run.instance)), ["excess"], {})
+        for _ in annealer.cool(recipe(run.instance, ["excess"]), effort):
+            run.ledger.publish("meeting the limits")
+        if annealer.arrived:
+            run.ledger.add(annealer.leader.candidate("annealing"))

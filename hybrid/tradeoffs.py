@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from ..problem.errors import InputError
 from ..problem.goal import Goal
-from ..problem.instance import Instance, whole_number
+from ..problem.instance import Instance, check_instance, whole_number
 from ..problem.result import Progress, Result
 from ..verifier import verify
 from . import methods
@@ -32,6 +32,7 @@ def tradeoff(
     other levels get no worse. With `capacities`, return one result for each buffer size instead,
     smallest first. The time limit and the iterations are for each point.
     """
+    check_instance(instance)
     settings = Settings(time_limit, iterations, seed, workers, on_progress, stop)
     if capacities is not None:
         sizes = sorted({whole_number("a capacity", size, 0) for size in capacities})

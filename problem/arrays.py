@@ -85,6 +85,8 @@ def _place_ranges(instance: "Instance") -> tuple[Ints, Ints]:
     frozen = min(instance.frozen, n)
     earliest = np.maximum(earliest, np.minimum(arrival, frozen))
     latest[:frozen] = np.minimum(latest[:frozen], arrival[:frozen])
+    if (earliest >= arrival).all():  # where no car may gain a place, none can lose one
+        latest = np.minimum(latest, arrival)
     return earliest, latest
 
 

@@ -171,3 +171,10 @@ class Instance:
         from .arrays import build_arrays
 
         return build_arrays(self)
+
+
+def check_instance(given: object) -> Instance:
+    """Catch a path or a name where a day is wanted."""
+    if not isinstance(given, Instance):
+        raise InputError(f"{given!r} is not an Instance; carseq.read gives one for a path or name")
+    return given

@@ -5,9 +5,8 @@ from itertools import permutations
 from pathlib import Path
 
 import pytest
-from hypothesis import strategies as st
-
 from carseq import Car, Instance, Rates, Rule, verify
+from hypothesis import strategies as st
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"

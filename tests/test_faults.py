@@ -4,12 +4,11 @@ import signal
 import subprocess
 import sys
 
+import carseq
 import psutil
 import pytest
-
-import carseq
 from carseq.heuristics import cache
-from carseq.hybrid import prepare
+from carseq.hybrid import methods, prepare
 from carseq.hybrid.child import Job
 from carseq.hybrid.prover import Prover
 from carseq.hybrid.run import Run
@@ -23,16 +22,25 @@ def gone(processes):
 
 @pytest.mark.parametrize(
     ("fault", "seconds", "warning"),
-    [("crash", 60, "its process died"), ("fail", 60, "no room"), ("hang", 2, "overran its time")],
+    [("crash", 60, "its process died"), ("fail", 60, "no room"), ("hang", 4, "overran its time")],
 )
 def test_a_faulty_solver_costs_only_its_own_contribution(monkeypatch, fault, seconds, warning):
     """The incumbent stands, with a warning, when the exact model crashes, fails or hangs."""
     monkeypatch.setattr(Run, "exact_job", lambda *_: Job("CP-SAT", "faulty", fault, {}))
+    monkeypatch.setattr(methods, "_resolve_windows", lambda run: None)
     day = carseq.generate(20, seed=1)
     result = carseq.solve(day, "cpsat", time_limit=seconds, workers=1)
     assert result.status == "feasible"
     assert carseq.verify(day, result.sequence).score == result.score
     assert any(warning in text for text in result.warnings)
+
+
+def test_a_failing_heuristic_costs_only_its_own_contribution(monkeypatch):
+    """AENO's sequence stands, with a warning, when the annealer raises an error."""
+    monkeypatch.setattr("carseq.heuristics.annealing.Annealer.cool", None)
+    result = carseq.solve(carseq.generate(50, seed=1), "anneal")
+    assert result.score["hprc"] < result.arrival_score["hprc"]
+    assert result.warnings[0].startswith("annealing failed (TypeError")
 
 
 def test_stopping_a_solver_ends_its_children_too():

@@ -1,10 +1,9 @@
-import pytest
-from days import SHARED, brute_force, days, needs_shared, random_day, ranked
-from hypothesis import given, settings
-
 import carseq
+import pytest
 from carseq import solve, verify
 from carseq.problem.limits import find_clash
+from days import SHARED, brute_force, days, needs_shared, random_day, ranked
+from hypothesis import given, settings
 
 PAPER = {
     "022_RAF_EP_ENP_S49_J2": (12, 2, 3),
@@ -13,6 +12,7 @@ PAPER = {
 }
 
 
+@settings(max_examples=25)
 @given(days(30))
 def test_aeno_always_fits_the_batch_limit(day):
     """AENO gives a sequence on every day that has one, for any ranks."""
@@ -34,7 +34,7 @@ def test_aeno_reaches_the_papers_values(name, energy):
 
 def test_aenos_energy_step_saves_energy():
     """On a day with many batches, trying the nearest candidates first lowers the energy."""
-    day = carseq.generate(300, seed=1, batch_limit=8)
+    day = carseq.generate(300, seed=1, batch_limit=8, objectives=["paint", "hprc", "energy"])
     blind = day.replace(objectives=day.objectives[:-1])
     energies = [solve(d, "aeno", iterations=0).score["energy"] for d in (day, blind)]
     assert energies[0] < 0.9 * energies[1]

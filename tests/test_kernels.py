@@ -1,13 +1,12 @@
 import random
 
 import numpy as np
-from days import days, idents
-from hypothesis import given
-from hypothesis import strategies as st
-
 from carseq import Car, Instance, Rule, verify
 from carseq.heuristics.line import Line
 from carseq.problem.instance import LEVELS
+from days import days, idents
+from hypothesis import given
+from hypothesis import strategies as st
 
 
 def random_move(rng, n):

@@ -3,10 +3,9 @@ import subprocess
 import sys
 import tomllib
 
+import carseq
 import pytest
 from days import ROOT
-
-import carseq
 
 MAY_IMPORT = {
     "problem": set(),

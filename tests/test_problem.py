@@ -1,13 +1,12 @@
 import pickle
 
 import pytest
-from days import brute_force, days
-from hypothesis import given, settings
-
 from carseq import Car, InputError, Instance, Rates, Rule, verify
 from carseq.problem.goal import Goal
 from carseq.problem.instance import MAX_CARS, MAX_RATE
 from carseq.problem.limits import find_clash
+from days import brute_force, days
+from hypothesis import given, settings
 
 
 @pytest.mark.parametrize(

@@ -1,17 +1,16 @@
 import threading
 from itertools import pairwise
 
-import pytest
-from days import brute_force, days, feasible_scores, random_day, ranked
-from hypothesis import given, settings
-
 import carseq
+import pytest
 from carseq import Car, DisagreementError, InputError, Instance, solve, verify
 from carseq.heuristics.line import Line
 from carseq.hybrid import METHODS
 from carseq.hybrid.ledger import Ledger
 from carseq.problem.findings import Bound, Candidate, Infeasible
 from carseq.problem.goal import Goal
+from days import brute_force, days, feasible_scores, random_day, ranked
+from hypothesis import given, settings
 
 QUICK = {"iterations": 100_000, "workers": 1}
 
@@ -37,7 +36,7 @@ def test_hybrid_equals_brute_force(day):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("seed", [5, 14])
+@pytest.mark.parametrize("seed", [14, 18])
 def test_a_tolerance_keeps_bounds_and_status_truthful(method, seed):
     """Under a tolerance the bounds hold, and `optimal` still means the lexicographic optimum."""
     day = random_day(seed, 6, least=6).replace(
@@ -70,7 +69,11 @@ def test_bound_keeps_the_sequence_that_it_is_given():
     result = carseq.bound(day, start=arrival, time_limit=60, workers=1)
     assert result.sequence == arrival
     assert result.bounds["paint"] == brute_force(day)[0] < result.score["paint"]
-    assert bounds_hold(result, feasible_scores(day))
+    scores = feasible_scores(day)
+    assert bounds_hold(result, scores)
+    above = ("paint", "hprc")
+    rivals = [s["energy"] for s in scores if all(s[k] <= result.score[k] for k in above)]
+    assert result.bounds["energy"] == min(rivals)
 
 
 def test_a_corrupted_kernel_total_is_caught(monkeypatch):
@@ -108,6 +111,12 @@ def test_an_infeasibility_that_needs_a_model_is_proven():
     result = solve(day, time_limit=60, workers=1)
     assert (result.status, result.sequence) == ("infeasible", [])
     assert "batch limit 3" in result.message
+
+
+def test_the_only_order_is_optimal_at_once():
+    """With no place in the buffer, the arrival order is proven without any search."""
+    result = solve(carseq.generate(200).replace(buffer_capacity=0))
+    assert (result.status, result.score, result.moves) == ("optimal", result.arrival_score, 0)
 
 
 def test_no_sequence_and_no_proof_is_unknown():

@@ -1,13 +1,12 @@
+import carseq
 import numpy as np
 import pytest
-from days import SHARED, days, idents, needs_shared
-from hypothesis import given
-from hypothesis import strategies as st
-
-import carseq
 from carseq import Car, Instance, Rule, verify
 from carseq.problem.objectives import score_order
 from carseq.problem.result import Buffer
+from days import SHARED, days, idents, needs_shared
+from hypothesis import given
+from hypothesis import strategies as st
 
 
 def plain(names, colours="", **settings):

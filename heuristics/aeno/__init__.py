@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from ...problem.budget import Budget
 from ...problem.findings import Candidate
 from ...problem.instance import Instance
+from ...problem.objectives import score_order
 from ..line import Line
 from .ecosystem import Ecosystem
 from .factors import gather_habitats, priority_optimisation, territorial_differentiation
@@ -46,4 +47,6 @@ def aeno(
         line.load(initial_population(ecosystem, habitats), ecosystem.levels)
     territorial_differentiation(ecosystem)
     priority_optimisation(ecosystem, floors, visits)
-    return line.candidate("AENO")
+    counted = {level: line.value(level) for level in line.levels if level != "energy"}
+    order = ecosystem.tidy(line.order)
+    return Candidate(order.tolist(), score_order(instance, order) | counted, "AENO")

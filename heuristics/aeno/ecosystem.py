@@ -61,6 +61,10 @@ class Ecosystem:
         levels = [self.line.instance.rules[k].level for k in self.factors]
         return np.array([1.0 if level == levels[0] else 1e-4 for level in levels])
 
+    def tidy(self, order: Ints) -> Ints:
+        """Step 5: move the fewest cars, by letting none overtake a car that looks like it."""
+        return self.line.sort_look_alikes(order, self.levels) if self.energy_aware else order
+
     def candidate_order(self, distances: Ints | Reals) -> Ints:
         """Step 5: try the nearest candidates first. Without it, they come in random order."""
         if self.energy_aware:

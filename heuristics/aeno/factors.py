@@ -66,7 +66,9 @@ def priority_optimisation(ecosystem: Ecosystem, floors: Mapping[str, int], visit
             return
         # Paint is watched from the start, so that a mend leaves habitats whole where it can.
         above = ecosystem.levels[: rank + 1]
-        line.load(line.order, [k for k in ecosystem.levels if k in above or k == "paint"])
+        line.load(
+            ecosystem.tidy(line.order), [k for k in ecosystem.levels if k in above or k == "paint"]
+        )
         line.expect_no_gain(above[:-1])
         left, ecosystem.stuck = visits, 0
         while left > 0 and ecosystem.stuck < PATIENCE and not ecosystem.budget.spent:

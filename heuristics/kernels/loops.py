@@ -9,9 +9,11 @@ from .proposals import AT_OVERLAP, SCAN_SWAPS, Operator, draw_anchor, partner_ra
 from .state import State, open_state
 from .swap_scan import build_tables, scan_swaps
 
-WHEEL = 1024
-SCAN_DRAWS = 4  # a scan from one anchor takes about as long as this many draws
+ANNEAL, FIRST_PASSING = range(2)
+
+WHEEL = 4096
 BURST = 32  # draws with one operator in a row, which keeps the processor's branches predictable
+SCAN_DRAWS = 4  # a scan from one anchor takes about as long as this many draws
 
 
 @inline
@@ -21,61 +23,56 @@ def _operator(s: State, index: int) -> Operator:
 
 
 @inline
-def refresh_overlaps(s: State, operator: Operator) -> None:
-    if operator.anchor == AT_OVERLAP and s.draws >= s.overlaps_due:
-        find_overlaps(s)
-        s.overlaps_due = s.draws + 2 * s.n
-
-
-@kernel
-def _scan_burst(s: State, index: int) -> None:
-    """Scan from enough anchors to pay for building the tables, which other moves leave behind."""
-    operator = _operator(s, index)
-    focus = s.ranks[s.rank_count - 1]
-    build_tables(s)
-    for _ in range(operator.length):
-        if s.best_value[focus] <= s.target or s.halt[0]:
-            break
-        refresh_overlaps(s, operator)
-        anchor = draw_anchor(s, operator)
-        lo, hi = partner_range(s, operator, anchor)
-        if scan_swaps(s, anchor, lo, hi):
-            s.accepted[index] += 1
-            s.changed[index] += s.delta[focus] != 0
-        s.tried[index] += SCAN_DRAWS
-        s.draws += SCAN_DRAWS
+def _goes_on(s: State) -> bool:
+    return s.best_value[s.ranks[s.rank_count - 1]] > s.target and not s.halt[0]
 
 
 @inline
-def _burst(s: State, index: int) -> None:
-    operator = _operator(s, index)
-    focus = s.ranks[s.rank_count - 1]
-    refresh_overlaps(s, operator)
+def _refresh_overlaps(s: State, operator: Operator) -> None:
+    if operator.anchor == AT_OVERLAP and s.draws >= s.overlaps_due:
+        find_overlaps(s, s.ranks[s.rank_count - 1])
+        s.overlaps_due = s.draws + 3 * s.n
+
+
+@inline
+def _draw_burst(s: State, operator: Operator) -> None:
+    _refresh_overlaps(s, operator)
     for _ in range(BURST):
         move = propose(s, operator)
-        if move.lo == move.hi:
-            continue
-        s.moves += 1
-        if passes(s, move, s.temperature * s.thresholds[below(s, THRESHOLDS)]):
-            apply(s, move)
-            s.accepted[index] += 1
-            s.changed[index] += s.delta[focus] != 0
-    s.tried[index] += BURST
+        if move.lo < move.hi:
+            s.moves += 1
+            if passes(s, move, s.temperature * s.thresholds[below(s, THRESHOLDS)]):
+                apply(s, move)
     s.draws += BURST
 
 
 @kernel
+def _scan_burst(s: State, operator: Operator) -> None:
+    """Scan from enough anchors to pay for building the tables, which other moves outdate."""
+    build_tables(s)
+    for _ in range(operator.length):
+        if not _goes_on(s):
+            break
+        _refresh_overlaps(s, operator)
+        anchor = draw_anchor(s, operator)
+        lo, hi = partner_range(s, operator, anchor)
+        scan_swaps(s, anchor, lo, hi)
+        s.draws += SCAN_DRAWS
+
+
+@kernel
 def _anneal(s: State, draws: int) -> None:
-    focus, until = s.ranks[s.rank_count - 1], s.draws + draws
-    while s.draws < until and s.best_value[focus] > s.target and not s.halt[0]:
+    until = s.draws + draws
+    while s.draws < until and _goes_on(s):
         index = s.wheel[below(s, WHEEL)]
-        if _operator(s, index).kind != SCAN_SWAPS:
-            _burst(s, index)
-        elif s.owed[index] < SCAN_DRAWS * _operator(s, index).length:
+        operator = _operator(s, index)
+        if operator.kind != SCAN_SWAPS:
+            _draw_burst(s, operator)
+        elif s.owed[index] < SCAN_DRAWS * operator.length:
             s.owed[index] += BURST
         else:
             s.owed[index] = 0
-            _scan_burst(s, index)
+            _scan_burst(s, operator)
 
 
 @kernel
@@ -83,14 +80,10 @@ def _first_passing(s: State, count: int) -> int:
     for index in range(count):
         row, at = s.listed, 6 * index
         move = Move(row[at], row[at + 1], row[at + 2], row[at + 3], row[at + 4], row[at + 5])
-        s.moves += 1
         if passes(s, move, s.room):
             apply(s, move)
             return index
     return -1
-
-
-ANNEAL, FIRST_PASSING = range(2)
 
 
 @entry

@@ -1,23 +1,35 @@
 """Find the cars in violated windows, for moves to aim at."""
 
+from .chance import below
 from .jit import kernel
 from .state import CAR, State
 
+ROOM = 4  # entries a car in the list
+
 
 @kernel
-def find_overlaps(s: State) -> None:
-    """List both cars of each pair that stands too close, on `overlap_level`; at most n of them."""
-    keys, spots, count = s.keys, s.spare, 0
-    for rule in range(s.rule_count):
-        most, window, level = s.rules[3 * rule], s.rules[3 * rule + 1], s.rules[3 * rule + 2]
-        if level != s.overlap_level:
-            continue
-        cars = 0
-        for place in range(s.first_free, s.n):
-            spots[cars] = place
-            cars += s.flags[rule * s.n + (keys[place] & CAR)]
-        for index in range(most, cars):
-            if spots[index] - spots[index - most] < window and count + 2 <= s.n:
-                s.overlaps[count], s.overlaps[count + 1] = spots[index - most], spots[index]
-                count += 2
-    s.overlap_count = count
+def _list_rule(s: State, rule: int) -> None:
+    """List both cars of each pair that stands too close, more often the closer they stand."""
+    most, window, keys, spots = s.rules[3 * rule], s.rules[3 * rule + 1], s.keys, s.spare
+    cars = 0
+    for place in range(0 if s.edge else 1 - window, 0):
+        spots[cars] = place
+        cars -= s.flag_rows[rule * s.stride + place]
+    for place in range(s.n):
+        spots[cars] = place
+        cars += s.flags[rule * s.n + (keys[place] & CAR)]
+    for index in range(most, cars):
+        cost = window - spots[index] + spots[index - most]
+        for _ in range(min((cost + 3) // 4, 8)):
+            for place in (spots[index - most], spots[index]):
+                if place >= s.first_free and s.overlap_count < ROOM * s.n:
+                    s.overlaps[s.overlap_count] = place
+                    s.overlap_count += 1
+
+
+@kernel
+def find_overlaps(s: State, level: int) -> None:
+    first, count = s.rule_start[level], s.rule_start[level + 1] - s.rule_start[level]
+    s.overlap_count, turn = 0, below(s, count)  # where the list fills up, rules take turns
+    for index in range(count):
+        _list_rule(s, first + (turn + index) % count)

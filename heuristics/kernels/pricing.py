@@ -1,14 +1,14 @@
 """Price a move level by level, cheapest first, and apply it if it passes."""
 
 from .batches import batch_delta, paint_delta
-from .fifo import fifo_delta, move_fifo
 from .edges import edge_delta
+from .fifo import fifo_delta, move_fifo
 from .jit import inline, kernel
 from .long_rules import long_delta, move_spots
 from .moves import Move, move_keys
 from .ring import energy_delta, update_ring, within_limits
 from .short_rules import block_delta, move_block
-from .state import FIFO, ENERGY, EXCESS, HPRC, LEVEL_COUNT, LPRC, NEVER, PAINT, State
+from .state import ENERGY, EXCESS, FIFO, HPRC, LEVEL_COUNT, LPRC, NEVER, PAINT, State
 
 
 @inline

@@ -103,13 +103,9 @@ class State(Struct):
     thresholds: Floats
     operators: Int64s
     wheel: Int64s  # operator numbers, each as often as it should be drawn
-    tried: Int64s  # per operator
-    owed: Int64s  # draws that have fallen to it, and that it has yet to use
-    accepted: Int64s
-    changed: Int64s
+    owed: Int64s  # per scan operator: draws that have fallen to it, and that it has yet to use
     overlaps: Int64s  # places of cars in violated windows
     overlap_count: int
-    overlap_level: int
     overlaps_due: int
     target: int  # stop once the last rank is down to this
     draws: int

@@ -106,11 +106,11 @@ def _promising(s: State, anchor: int, first: int, luck: int, hits: int) -> int:
                 allowed = load_row(s.luck_row, luck)
             hits &= at_most(delta, allowed)
             changes = changes | unlike
-    return hits & at_most(changes, fill_row(-1))
+    return hits & at_most(changes, fill_row(-1))  # look-alikes differ only in energy
 
 
 @kernel
-def scan_swaps(s: State, anchor: int, lo: int, hi: int) -> bool:
+def scan_swaps(s: State, anchor: int, lo: int, hi: int) -> None:
     """Swap the anchor with the first car that passes, going round [lo, hi) from a random place."""
     first, left, tries = lo + below(s, hi - lo), hi - lo, TRIES
     while left > 0:
@@ -125,11 +125,10 @@ def scan_swaps(s: State, anchor: int, lo: int, hi: int) -> bool:
                 apply(s, move)
                 _swap_in_tables(s, one, other)
                 s.scanned += step + 1
-                return True
+                return
             tries -= 1
             if tries == 0:
                 s.scanned += step + 1
-                return False
+                return
         s.scanned += count
         first, left = (first + count if first + count < hi else lo), left - count
-    return False

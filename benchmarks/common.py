@@ -1,0 +1,70 @@
+"""What the benchmark scripts share: folders of days, reference values and Markdown tables."""
+
+import csv
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import carseq
+import click
+
+FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
+FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+
+
+def day_paths(folder: Path) -> list[Path]:
+    return sorted(folder.glob("[!.]*"))
+
+
+def read_days(folder: Path) -> list[carseq.Instance]:
+    try:
+        return [carseq.read(path) for path in day_paths(folder)]
+    except carseq.InputError as error:
+        raise click.ClickException(str(error)) from error
+
+
+def read_reference(reference: Path, column: str) -> dict[str, list[int]]:
+    """Return each day's values in rank order."""
+    with reference.open(newline="", encoding="utf-8-sig") as file:
+        try:
+            return {r["instance"]: [*map(int, r[column].split())] for r in csv.DictReader(file)}
+        except (KeyError, ValueError, AttributeError) as error:
+            cause = f"it needs the columns `instance` and `{column}`, the latter with whole numbers"
+            raise click.BadParameter(cause, param_hint="REFERENCE") from error
+
+
+def without_energy(day: carseq.Instance, score: dict[str, int]) -> list[int]:
+    return [score[level] for level in day.objectives if level != "energy"]
+
+
+def short_name(day: carseq.Instance) -> str:
+    """Renault's names go on with the ranks and the date, which make a table too wide."""
+    return day.name.split("_EP")[0].split("_RAF")[0]
+
+
+def row(*cells: object) -> None:
+    def text(cell: object) -> str:
+        if isinstance(cell, list):
+            return " ".join(map(str, cell))
+        return f"{cell:,}" if isinstance(cell, int) else str(cell)
+
+    click.echo(f"| {' | '.join(map(text, cells))} |")
+
+
+def heading(*titles: str) -> None:
+    row(*titles)
+    row("---", *["---:"] * (len(titles) - 1))
+
+
+def load_kernels() -> None:
+    carseq.solve(carseq.generate(8), "anneal", iterations=1, workers=1)
+
+
+def side_by_side(
+    run: Callable[..., Any], tasks: Iterable[Sequence[Any]], jobs: int
+) -> Iterator[Any]:
+    """Yield `run(*task)` in order, from `jobs` processes with the kernels loaded."""
+    load_kernels()
+    with ProcessPoolExecutor(jobs, initializer=load_kernels) as pool:
+        yield from pool.map(run, *zip(*tasks, strict=True))

@@ -1,0 +1,68 @@
+"""Start-up, compilation, scale, and how well each method keeps its time limit on one large day.
+
+python benchmarks/speed.py DAY
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+
+import carseq
+import click
+from common import heading, row
+from quality import watch
+
+
+def wall(*arguments: object, cache: str | None = None) -> float:
+    environment = os.environ | ({"CARSEQ_CACHE_DIR": cache} if cache else {})
+    began = time.monotonic()
+    command = [sys.executable, "-P", "-m", "carseq", *map(str, arguments)]
+    subprocess.run(command, env=environment, capture_output=True, check=True)
+    return time.monotonic() - began
+
+
+@click.command(help=__doc__, context_settings={"show_default": True})
+@click.argument("day", type=click.Path(exists=True, path_type=Path))
+@click.option("--time-limit", default=10.0)
+def main(day: Path, time_limit: float) -> None:
+    heading("start-up", "seconds")
+    with tempfile.TemporaryDirectory() as cache:
+        first = wall("solve", "tiny-8", "--method", "aeno", cache=cache)
+    row("the first solve of all, with compilation", f"{first:.1f}")
+    for title, command in {
+        "`--help`": ["--help"],
+        "`verify`": ["verify", day],
+        "AENO's first sequence, start to exit": [
+            "solve",
+            day,
+            "--method",
+            "anneal",
+            "--iterations",
+            0,
+        ],
+    }.items():
+        row(title, f"{median(wall(*command) for _ in range(5)):.2f}")
+
+    heading("method", "wall time (s)", "memory (MB)", "result")
+    for method in ("hybrid", "anneal", "aeno", "cpsat", "milp", "milp --milp-solver cbc"):
+        result, seconds, memory = watch(
+            "solve", day, "--time-limit", time_limit, "--method", *method.split()
+        )
+        row(method, f"{seconds:.1f}", memory, [result["score"][k] for k in result["objectives"]])
+
+    heading("generated cars", "million moves a second", "memory (MB)")
+    with tempfile.TemporaryDirectory() as folder:
+        for cars in (1300, 13_000, 50_000):
+            path = Path(folder, f"{cars}.json")
+            carseq.write_instance(carseq.generate(cars, colours=14, hprc=5, lprc=8), path)
+            options = "--method", "anneal", "--workers", 1, "--time-limit", time_limit
+            result, _, memory = watch("solve", path, *options)
+            row(cars, f"{result['moves'] / result['seconds'] / 1e6:.1f}", memory)
+
+
+if __name__ == "__main__":
+    main()
