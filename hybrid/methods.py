@@ -11,7 +11,7 @@ Method = Callable[[Run], None]
 
 SMALL_DAY = 40  # cars; up to here the exact model has a fair chance of a proof
 MIDDLING_DAY = 100  # up to here annealing is done early, and the exact model may add a bound
-QUICK_VISITS = 100  # AENO's mending is cut short where annealing follows
+QUICK_VISITS = 60  # AENO's mending is cut short where annealing follows
 LEAST_JOB = 0.3  # seconds; a shorter job would end before its libraries have loaded
 
 

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from functools import partial
 from numbers import Real
 
+import numpy as np
+
 from ..heuristics.compilation import prepare
 from ..models.bounds import quick_bounds
 from ..problem.budget import Budget
@@ -16,8 +18,8 @@ from ..problem.findings import Bound, Infeasible
 from ..problem.goal import Goal
 from ..problem.instance import Instance, check_instance, whole_number
 from ..problem.limits import describe_limits, find_clash
+from ..problem.objectives import score_order
 from ..problem.result import Progress, Result
-from ..verifier import verify
 from . import methods
 from .ledger import Ledger
 from .run import Run
@@ -152,7 +154,7 @@ def run_method(
     run = Run(
         ledger, budget, settings.seed, workers, settings.iterations, patience, start is not None
     )
-    arrival = verify(instance)
+    arrival = score_order(instance, np.arange(len(instance.cars)))
     interrupted = False
     try:
         if start is not None:
@@ -168,7 +170,7 @@ def run_method(
         interrupted = True
     finally:
         run.prover.close()
-    return _result(run, name, arrival.score, interrupted or stop.is_set()), ledger.bounds
+    return _result(run, name, arrival, interrupted or stop.is_set()), ledger.bounds
 
 
 def _open(run: Run, name: str, cold: bool, known: Sequence[Bound]) -> None:
@@ -193,7 +195,7 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _result(run: Run, method: str, arrival: dict[str, int] | None, interrupted: bool) -> Result:
+def _result(run: Run, method: str, arrival: dict[str, int], interrupted: bool) -> Result:
     ledger, instance = run.ledger, run.instance
     best, bounds = ledger.best, ledger.reported_bounds()
     status, message = _status(ledger, interrupted)

@@ -156,7 +156,7 @@ def test_more_paint_changes_buy_less_energy():
 
 
 def test_a_larger_buffer_is_never_worse():
-    """Each capacity is kept to, and scores no worse than the one before, even with little search."""
+    """Each capacity is kept to, and scores no worse than the one before, with little search."""
     day = carseq.generate(120, seed=1)
     results = carseq.tradeoff(day, capacities=[30, 3, 4, 5], time_limit=0.3, workers=1)
     assert [result.instance.buffer_capacity for result in results] == [3, 4, 5, 30]

@@ -1,7 +1,9 @@
 """Paint changes and ratio violations, counted straight from their definitions."""
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
+from operator import sub
 
 from ..problem.instance import Car, Instance, Rule
 
@@ -26,5 +28,5 @@ def _violations(instance: Instance, cars: Sequence[Car], rule: Rule) -> int:
         past = [rule.name in car.options for car in instance.history[::-1][:reach]][::-1]
         line = [False] * (reach - len(past)) + past + line + [False] * reach
     seen = [0, *accumulate(line)]
-    loads = (after - before for before, after in zip(seen, seen[rule.p :], strict=False))
-    return sum(load - rule.n for load in loads if load > rule.n)
+    loads = Counter(map(sub, seen[rule.p :], seen))
+    return sum(windows * (load - rule.n) for load, windows in loads.items() if load > rule.n)

@@ -19,7 +19,7 @@ from .factors import gather_habitats, priority_optimisation, territorial_differe
 from .habitats import artificial_migration, habitat_concentration
 from .populations import initial_population
 
-VISITS = 2000  # populations and habitats that may look for a new place, for one level
+VISITS = 2000
 
 
 def aeno(
@@ -36,9 +36,8 @@ def aeno(
     built afresh would break the limits. A level at its value in `floors` is left alone.
     """
     line = Line(instance)
-    ecosystem = Ecosystem(
-        line, np.random.default_rng(seed), budget, energy_aware="energy" in instance.objectives
-    )
+    energy_aware = "energy" in instance.objectives
+    ecosystem = Ecosystem(line, np.random.default_rng(seed), budget, energy_aware, visits)
     if line.day.limited:
         line.load(feasible, ecosystem.levels)
         gather_habitats(ecosystem)
@@ -46,7 +45,7 @@ def aeno(
         habitats = artificial_migration(ecosystem, habitat_concentration(ecosystem))
         line.load(initial_population(ecosystem, habitats), ecosystem.levels)
     territorial_differentiation(ecosystem)
-    priority_optimisation(ecosystem, floors, visits)
+    priority_optimisation(ecosystem, floors)
     counted = {level: line.value(level) for level in line.levels if level != "energy"}
     order = ecosystem.tidy(line.order)
     return Candidate(order.tolist(), score_order(instance, order) | counted, "AENO")

@@ -21,12 +21,26 @@ class Ecosystem:
     rng: np.random.Generator
     budget: Budget
     energy_aware: bool
+    visits: int  # populations and habitats that may look for a new place, in one step or level
+    visited: int = 0
     stuck: int = 0  # rounds of step 4 without a gain
+
+    @property
+    def tired(self) -> bool:
+        return self.visited >= self.visits or self.budget.spent
+
+    def rest(self) -> None:
+        self.visited = self.stuck = 0
+
+    def visit(self, moves: Ints, rooms: list[float]) -> bool:
+        """Make the first move that costs no more than the first of `rooms` that any move meets."""
+        self.visited += 1
+        return any(self.line.take_first(moves, room) >= 0 for room in rooms)
 
     @property
     def horizon(self) -> int:
         """How far anything may migrate. Step 5 looks further only when nothing near helps."""
-        return min(NEAR << self.stuck // 2, FAR) if self.energy_aware else FAR
+        return min(NEAR << self.stuck, FAR) if self.energy_aware else FAR
 
     @cached_property
     def levels(self) -> list[str]:

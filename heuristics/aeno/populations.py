@@ -3,10 +3,15 @@
 import numpy as np
 
 from ...problem.arrays import Ints, history_tail
+from ...problem.objectives import batch_excess
 from .ecosystem import Ecosystem, Reals
 from .habitats import Habitat
 
 RANGE = 200  # cars that may move forward to the next free place
+OVERLAP, LEAVING = (
+    20.0,
+    0.5,
+)  # what an overlap and a paint change cost, against a factor in full use
 
 
 class Niches:
@@ -35,23 +40,41 @@ class Niches:
 
 
 def initial_population(ecosystem: Ecosystem, habitats: list[Habitat]) -> Ints:
+    """Fill the line. Where rules outrank paint, a habitat may be left before it is used up."""
+    instance, levels = ecosystem.line.instance, ecosystem.levels
+    chain = np.concatenate([habitat.cars for habitat in habitats])
+    if ecosystem.factors and levels[0] != "paint":
+        order = np.array(_populate(ecosystem, Niches(ecosystem), chain))
+        if not batch_excess(instance, order):
+            return order
     niches = Niches(ecosystem)
-    order: list[int] = []
-    for habitat in habitats:
-        waiting = habitat.cars
-        demand = ecosystem.needs[waiting].sum(axis=0)
-        while len(waiting) and not ecosystem.budget.spent:
-            index = immigration(ecosystem, niches, waiting[:RANGE], demand / len(waiting))
-            order.append(car := int(waiting[index]))
-            niches.settle(ecosystem.needs[car])
-            demand -= ecosystem.needs[car]
-            waiting = np.concatenate([waiting[:index], waiting[index + 1 :]])
-        order += waiting.tolist()
-    return np.array(order)
+    return np.concatenate([_populate(ecosystem, niches, habitat.cars) for habitat in habitats])
 
 
-def immigration(ecosystem: Ecosystem, niches: Niches, cars: Ints, demand: Reals) -> int:
-    """Pick the car that moves forward: one that causes no overlap, the hardest to feed first."""
-    pressure = demand / ecosystem.supply
-    cost = (100 * niches.exhausted() - np.minimum(pressure, 10) ** 2) * ecosystem.priority
-    return int((ecosystem.needs[cars] @ cost).argmin())
+def _populate(ecosystem: Ecosystem, niches: Niches, cars: Ints) -> list[int]:
+    """Settle these cars; once the time is up, the rest in the order they wait in."""
+    day, waiting = ecosystem.line.day, cars.copy()
+    demand = ecosystem.needs[waiting].sum(axis=0)
+    colour, length = day.history_colour, 0
+    for first in range(len(waiting)):
+        if ecosystem.budget.spent:
+            break
+        near = waiting[first : first + RANGE]
+        costs = immigration(ecosystem, niches, near, demand / (len(waiting) - first))
+        if length < day.batch_limit:
+            costs += LEAVING * (day.colour[near] != colour)
+        else:
+            costs[day.colour[near] == colour] = np.inf
+        index = int(costs.argmin())
+        car = near[index]
+        near[1 : index + 1], near[0] = near[:index].copy(), car
+        niches.settle(ecosystem.needs[car])
+        demand -= ecosystem.needs[car]
+        colour, length = day.colour[car], length * (day.colour[car] == colour) + 1
+    return waiting.tolist()
+
+
+def immigration(ecosystem: Ecosystem, niches: Niches, cars: Ints, demand: Reals) -> Reals:
+    """Rate the cars that may move forward: no overlap first, then the hardest to feed."""
+    pressure = np.minimum(demand / ecosystem.supply, 1.5) ** 6
+    return ecosystem.needs[cars] @ ((OVERLAP * niches.exhausted() - pressure) * ecosystem.priority)
