@@ -16,6 +16,8 @@ import click
 from common import heading, row
 from quality import watch
 
+DRAWS = 30_000_000
+
 
 def wall(*arguments: object, cache: str | None = None) -> float:
     environment = os.environ | ({"CARSEQ_CACHE_DIR": cache} if cache else {})
@@ -54,14 +56,15 @@ def main(day: Path, time_limit: float) -> None:
         )
         row(method, f"{seconds:.1f}", memory, [result["score"][k] for k in result["objectives"]])
 
-    heading("generated cars", "million moves a second", "memory (MB)")
+    heading("generated cars", "million draws a second", "million moves a second", "memory (MB)")
     with tempfile.TemporaryDirectory() as folder:
-        for cars in (1300, 13_000, 50_000):
+        for cars in (1300, 13_000):
             path = Path(folder, f"{cars}.json")
             carseq.write_instance(carseq.generate(cars, colours=14, hprc=5, lprc=8), path)
-            options = "--method", "anneal", "--workers", 1, "--time-limit", time_limit
-            result, _, memory = watch("solve", path, *options)
-            row(cars, f"{result['moves'] / result['seconds'] / 1e6:.1f}", memory)
+            command = "solve", path, "--method", "anneal", "--workers", 1, "--iterations"
+            (idle, _, _), (busy, _, memory) = (watch(*command, draws) for draws in (0, DRAWS))
+            micros = 1e6 * (busy["seconds"] - idle["seconds"])
+            row(cars, f"{DRAWS / micros:.1f}", f"{busy['moves'] / micros:.1f}", memory)
 
 
 if __name__ == "__main__":

@@ -38,7 +38,9 @@ def solves(monkeypatch):
         return result_of(day)
 
     monkeypatch.setattr(hybrid, "solve", solve)
-    monkeypatch.setattr(hybrid, "prepare", lambda announce, stop: announce("Compiling"))
+    monkeypatch.setattr(
+        hybrid, "prepare", lambda announce=lambda text: None, *_, **__: announce("Compiling")
+    )
     return calls
 
 

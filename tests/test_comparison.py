@@ -8,7 +8,7 @@ from itertools import permutations
 
 import pytest
 from carseq import DisagreementError, hybrid, instances, verify
-from carseq.reports import Comparison, compare, methods
+from carseq.reports import Comparison, compare
 from carseq.reports.comparison import comparison_table
 from carseq.reports.methods import METHODS, share_bounds
 from carseq.reports.saving import read_saved
@@ -91,7 +91,7 @@ def test_a_crash_or_a_stop_keeps_the_finished_methods(monkeypatch):
         return result_of(day)
 
     monkeypatch.setattr(hybrid, "solve", solve)
-    monkeypatch.setattr(methods, "_warm_up", lambda stop: None)
+    monkeypatch.setattr(hybrid, "prepare", lambda **_: None)
     comparison = compare(instances.read("tiny-8"), cold=True, stop=stop)
     assert [result.status for result in comparison.results] == ["feasible", "unknown", "feasible"]
     assert (comparison.interrupted, colds) == (True, [False, False, True])

@@ -76,12 +76,13 @@ def test_bound_keeps_the_sequence_that_it_is_given():
     assert result.bounds["energy"] == min(rivals)
 
 
-def test_a_corrupted_kernel_total_is_caught(monkeypatch):
+@pytest.mark.parametrize(("method", "total"), [("aeno", "value"), ("anneal", "best_value")])
+def test_a_corrupted_kernel_total_is_caught(monkeypatch, method, total):
     """A running total that is off by one never reaches the user."""
-    honest = Line.best_value
-    monkeypatch.setattr(Line, "best_value", lambda line, level: honest(line, level) + 1)
+    honest = getattr(Line, total)
+    monkeypatch.setattr(Line, total, lambda line, level: honest(line, level) + (level == "paint"))
     with pytest.raises(DisagreementError) as caught:
-        solve(carseq.generate(40, seed=1), "aeno")
+        solve(carseq.generate(40, seed=1), method, **QUICK)
     assert caught.value.claimed["paint"] == caught.value.verified["paint"] + 1
 
 
