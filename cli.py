@@ -1,5 +1,7 @@
 """The command line: parse, call, print."""
 
+import atexit
+import gc
 import os
 import sys
 import threading
@@ -51,6 +53,9 @@ def main() -> None:
     An INSTANCE is a Renault folder or zip, an xlsx workbook, a vehicles CSV, a JSON or CSPLib
     file, or the name of a sample.
     """
+    # Collecting among the solver libraries' objects costs half a second at start-up and at exit.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
 
 
 def _stop_on_signal() -> threading.Event:

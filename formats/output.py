@@ -1,7 +1,6 @@
 """Write files so that a reader sees the old content or the new, and never a part."""
 
 import os
-import secrets
 import shutil
 import sys
 from collections.abc import Collection
@@ -72,7 +71,7 @@ def _replace(target: Path, content: bytes) -> None:
 
 
 def _beside(target: Path) -> Path:
-    return target.with_name(f".carseq-{secrets.token_hex(6)}.tmp")
+    return target.with_name(f".carseq-{os.urandom(6).hex()}.tmp")
 
 
 def _pour(path: Path, content: bytes) -> None:

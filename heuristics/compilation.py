@@ -35,9 +35,11 @@ def prepare(
 
 
 def _load() -> None:
+    from numba import int64
+
     from .kernels.loops import run
 
-    run.compile("int64, int64, int64")  # type: ignore[attr-defined]
+    run.compile((int64, int64, int64))  # type: ignore[attr-defined]
 
 
 def _compile(stop: threading.Event) -> None:
