@@ -228,10 +228,8 @@ def _status(ledger: Ledger, interrupted: bool) -> tuple[str, str]:
         proven = all(best.score[level] == found.value for level, found in bounds.items())
         return "optimal" if proven else "feasible", ""
     limits = describe_limits(ledger.instance)
+    in_force = f" ({limits})" if limits else ""
     if ledger.clash is not None:
-        named = limits in ledger.clash or "do not fit into batches" in ledger.clash
-        return "infeasible", ledger.clash if named else f"{ledger.clash} ({limits})"
+        return "infeasible", ledger.clash + in_force
     when = "before the solve was stopped" if interrupted else "within the time limit"
-    return "unknown", f"neither a sequence nor a proof that there is none was found {when}" + (
-        f" ({limits})" if limits else ""
-    )
+    return "unknown", f"no sequence was found {when}, and no proof that there is none{in_force}"

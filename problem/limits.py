@@ -61,7 +61,7 @@ def _empty_range(instance: Instance) -> str | None:
     for car in np.flatnonzero(day.earliest > day.latest).tolist():
         return (
             f"{_name_cars(instance, [car])} may stand neither before place {day.earliest[car] + 1} "
-            f"nor after place {day.latest[car] + 1} of {day.n} ({describe_limits(instance)})"
+            f"nor after place {day.latest[car] + 1} of {day.n}"
         )
     return None
 
@@ -81,7 +81,7 @@ def _crowded_places(instance: Instance) -> str | None:
             places = f"places {first + 1} to {last + 1}" if first < last else f"place {last + 1}"
             return (
                 f"{_name_cars(instance, cars)} must all stand in {places}, which is "
-                f"{len(cars) - (last + 1 - first)} too many ({describe_limits(instance)})"
+                f"{len(cars) - (last + 1 - first)} too many"
             )
     return None
 
@@ -102,7 +102,7 @@ def _unbreakable_colour(instance: Instance) -> str | None:
             first, end, count = stretch
             return (
                 f"colour {name} exceeds the batch limit in places {first + 1} to {end}: only "
-                f"{count} cars of other colours may stand there ({describe_limits(instance)})"
+                f"{count} cars of other colours may stand there"
             )
     return None
 
