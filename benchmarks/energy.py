@@ -35,7 +35,9 @@ def main(folder: Path, ranks: str, method: str, seeds: int, time_limit: float, j
         for variant in (day, day.replace(objectives=day.objectives[:-1]))
     ]
     results = side_by_side(run, tasks, jobs)
-    heading("day", "mean levels with", "without", "energy with", "without", "saving", "longest (s)")
+    heading(
+        "day", "mean levels with", "without", "energy with", "without", "saving", "mean time (s)"
+    )
     savings, better, worse = [], 0, 0
     for day in days:
         runs = [next(results) for _ in range(2 * seeds)]
@@ -44,8 +46,8 @@ def main(folder: Path, ranks: str, method: str, seeds: int, time_limit: float, j
         better += aware[:-2] < blind[:-2]
         worse += aware[:-2] > blind[:-2]
         levels = ([f"{mean:g}" for mean in means[:-2]] for means in (aware, blind))
-        energies, longest = (round(aware[-2]), round(blind[-2])), max(r[-1] for r in runs)
-        row(short_name(day), *levels, *energies, f"{savings[-1]:.1%}", f"{longest:.2f}")
+        energies = round(aware[-2]), round(blind[-2])
+        row(short_name(day), *levels, *energies, f"{savings[-1]:.1%}", f"{aware[-1]:.2f}")
     click.echo(f"\nmedian saving: {median(savings):.1%}")
     click.echo(f"with energy, the levels above are better on {better} days and worse on {worse}")
 

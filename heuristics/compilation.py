@@ -10,7 +10,7 @@ from contextlib import suppress
 from ..problem.errors import CarseqError
 from .cache import CACHE_VARIABLE, cache_folder, cache_root
 
-ANNOUNCEMENT = "Compiling the search for this machine, once: about 20 s, outside the time limit."
+ANNOUNCEMENT = "Compiling the search for this machine, once: about 25 s, outside the time limit."
 
 
 def prepare(
