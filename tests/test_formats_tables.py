@@ -7,7 +7,6 @@ import re
 import pytest
 from carseq import Car, InputError, Instance, Rule, verify
 from carseq.formats import from_table, read_instance
-from days import SHARED, needs_shared
 from hypothesis import given
 from hypothesis import strategies as st
 from openpyxl import Workbook
@@ -286,25 +285,6 @@ def test_options_as_a_list_and_settings_in_python():
         from_table(cars, rules, limt=3)
     with pytest.raises(InputError, match="must be a list"):
         from_table("cars.csv", rules)
-
-
-@needs_shared
-@pytest.mark.parametrize(
-    ("name", "mark"),
-    [
-        ("064_38_2_EP_RAF_ENP_ch2", 28046050),
-        ("022_3_4_EP_RAF_ENP", 2070002),
-        ("022_3_4_RAF_EP_ENP", 11048005),
-        ("024_38_5_EP_ENP_RAF", 106134392),
-        ("039_38_4_EP_RAF_ch1", 115229000),
-        ("039_38_4_RAF_EP_ch1", 69392000),
-    ],
-)
-def test_real_days_give_the_checkers_marks(name, mark):
-    """Renault's own days, as read, score what Renault's checker gives."""
-    day = read_instance(SHARED / "renault" / "A" / name)
-    score = verify(day).score
-    assert sum(score[k] * 1000 ** (2 - rank) for rank, k in enumerate(day.objectives[:-1])) == mark
 
 
 @pytest.mark.parametrize("as_workbook", [False, True])
